@@ -1,0 +1,97 @@
+"""The base of every model, and the order in which any wrapper calls it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, ClassVar
+
+from .declaration import Variable
+
+# The step that `configure` sees before the first real one: short enough to stand for an instant.
+INITIAL_STEP = 1e-6
+
+
+class Model:
+    """A device or controller.
+
+    A subclass declares its variables and overrides `configure`, `initialize`, `settle` and `step`. Those
+    four, and all that they call, keep to the Python subset that translates to C. `derive` and `check` run
+    only while a scenario is read and may use the whole standard library.
+    """
+
+    name: ClassVar[str] = ""
+    role: ClassVar[str] = "other"
+    presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
+    variables: ClassVar[dict[str, Variable]] = {}
+
+    def __init_subclass__(cls) -> None:
+        inherited: dict[str, Variable] = {}
+        for base in reversed(cls.__bases__):
+            inherited.update(getattr(base, "variables", {}))
+        own = {key: replace(item, name=key) for key, item in vars(cls).items() if isinstance(item, Variable)}
+        for key in own:
+            delattr(cls, key)
+        cls.variables = inherited | own
+        # Slots halve the cost of reading a variable, which is most of what a model does.
+        cls._slotted = None
+
+    _slotted: ClassVar[Any] = None
+
+    def __new__(cls, **values: Any) -> Any:
+        if cls._slotted is None:
+            slotted = type(cls.__name__, (cls,), {"__slots__": (*cls.variables, "_configured_step")})
+            cls._slotted = slotted._slotted = slotted  # type: ignore[attr-defined]
+        return object.__new__(cls._slotted)
+
+    def __init__(self, **values: Any) -> None:
+        """Take parameter and input values by name; a choice may be given by its option's name."""
+        self._configured_step = 0.0
+        for key, variable in self.variables.items():
+            value = values.pop(key, variable.default)
+            if isinstance(value, str):
+                value = variable.choices.index(value) + 1
+            setattr(self, key, list(value) if variable.size else value)
+        if values:
+            raise TypeError(f"{self.name} has no variable {', '.join(values)}")
+
+    def configure(self, h: float) -> None:
+        """Work out constants. Runs before `initialize`, and again when a parameter or the step changes."""
+
+    def initialize(self) -> None:
+        """Set the states and outputs at the start, from parameters and inputs."""
+
+    def settle(self) -> None:
+        """Close the previous step, now that the inputs tell how it ended. Runs before `configure`."""
+
+    def step(self, time: float, h: float) -> None:
+        """Advance from `time` by `h` seconds."""
+
+    @classmethod
+    def derive(cls, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Defaults that follow from other values, such as a rotor that fits the rating. Given values win."""
+        return {}
+
+    @classmethod
+    def check(cls, values: Mapping[str, Any]) -> list[tuple[str, str]]:
+        """Conflicts between parameters, as pairs of a name and a cause."""
+        return []
+
+    def start(self) -> None:
+        """Initialise from scratch. An importer may do so many times while it settles the first values."""
+        for key, variable in self.variables.items():
+            if variable.causality in ("state", "output"):
+                setattr(self, key, list(variable.default) if variable.size else variable.default)
+        self.configure(INITIAL_STEP)
+        self.initialize()
+        self.retune()
+
+    def retune(self) -> None:
+        """Have `configure` run again before the next step."""
+        self._configured_step = 0.0
+
+    def advance(self, time: float, h: float) -> None:
+        """One communication step."""
+        self.settle()
+        if h != self._configured_step:
+            self._configured_step = h
+            self.configure(h)
+        self.step(time, h)

@@ -1,0 +1,1 @@
+"""Co-simulation of hybrid power systems on a DC bus."""

@@ -31,16 +31,6 @@ class Model:
         for key in own:
             delattr(cls, key)
         cls.variables = inherited | own
-        # Slots halve the cost of reading a variable, which is most of what a model does.
-        cls._slotted = None
-
-    _slotted: ClassVar[Any] = None
-
-    def __new__(cls, **values: Any) -> Any:
-        if cls._slotted is None:
-            slotted = type(cls.__name__, (cls,), {"__slots__": (*cls.variables, "_configured_step")})
-            cls._slotted = slotted._slotted = slotted  # type: ignore[attr-defined]
-        return object.__new__(cls._slotted)
 
     def __init__(self, **values: Any) -> None:
         """Take parameter and input values by name; a choice may be given by its option's name."""

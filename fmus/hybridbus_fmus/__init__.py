@@ -3,7 +3,22 @@
 The names here are what a model file of one's own needs.
 """
 
-from .declaration import choice, input_, output, parameter, state, table
+from .declaration import choice, input_, output, parameter, shorthand, state, table
+from .elements.bus_unit import BusUnit
+from .elements.source import Source
+from .elements.store import Store
 from .model import Model
 
-__all__ = ["Model", "choice", "input_", "output", "parameter", "state", "table"]
+__all__ = [
+    "BusUnit",
+    "Model",
+    "Source",
+    "Store",
+    "choice",
+    "input_",
+    "output",
+    "parameter",
+    "shorthand",
+    "state",
+    "table",
+]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-Causality = Literal["parameter", "input", "output", "state"]
+Causality = Literal["parameter", "input", "output", "state", "shorthand"]
 Kind = Literal["real", "integer", "boolean", "choice"]
 
 
@@ -23,8 +23,10 @@ class Variable:
     positive: bool = False
     tunable: bool = False
     recorded: bool = False
+    late: bool = False
     choices: tuple[str, ...] = ()
     size: int = 0
+    sets: str = ""
     name: str = ""
 
     def out_of_range(self, value: float) -> str:
@@ -85,9 +87,17 @@ def input_(
     return Variable("input", "real", float(default), unit, description, minimum, maximum, recorded=recorded)
 
 
-def output(unit: str, description: str, *, recorded: bool = False) -> Any:
-    """A real signal that the model writes; it keeps its value between steps and starts at zero."""
-    return Variable("output", "real", 0.0, unit, description, recorded=recorded)
+def output(unit: str, description: str, *, recorded: bool = False, late: bool = False) -> Any:
+    """A real signal that the model writes; it keeps its value between steps and starts at zero.
+
+    A late one is written by `settle`, so it tells how things stood at the start of the step just taken.
+    """
+    return Variable("output", "real", 0.0, unit, description, recorded=recorded, late=late)
+
+
+def shorthand(unit: str, description: str, *, sets: str) -> Any:
+    """A positive scenario key that `derive` turns into the parameter `sets`. It is no variable of the FMU."""
+    return Variable("shorthand", "real", None, unit, description, positive=True, sets=sets)
 
 
 def state(default: float = 0.0, *, size: int = 0) -> Any:

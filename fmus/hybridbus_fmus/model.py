@@ -22,15 +22,18 @@ class Model:
     role: ClassVar[str] = "other"
     presets: ClassVar[Mapping[str, Mapping[str, Any]]] = {}
     variables: ClassVar[dict[str, Variable]] = {}
+    shorthands: ClassVar[dict[str, Variable]] = {}
 
     def __init_subclass__(cls) -> None:
-        inherited: dict[str, Variable] = {}
+        declared: dict[str, Variable] = {}
         for base in reversed(cls.__bases__):
-            inherited.update(getattr(base, "variables", {}))
+            declared |= getattr(base, "variables", {}) | getattr(base, "shorthands", {})
         own = {key: replace(item, name=key) for key, item in vars(cls).items() if isinstance(item, Variable)}
         for key in own:
             delattr(cls, key)
-        cls.variables = inherited | own
+        declared |= own
+        cls.variables = {key: item for key, item in declared.items() if item.causality != "shorthand"}
+        cls.shorthands = {key: item for key, item in declared.items() if item.causality == "shorthand"}
 
     def __init__(self, **values: Any) -> None:
         """Take parameter and input values by name; a choice may be given by its option's name."""
@@ -56,8 +59,11 @@ class Model:
         """Advance from `time` by `h` seconds."""
 
     @classmethod
-    def derive(cls, values: Mapping[str, Any]) -> dict[str, Any]:
-        """Defaults that follow from other values, such as a rotor that fits the rating. Given values win."""
+    def derive(cls, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+        """Better defaults in view of what is given, such as a rotor that fits the rating.
+
+        `defaults` include the preset and the bus's `nominal_voltage`. Given values win over the result.
+        """
         return {}
 
     @classmethod

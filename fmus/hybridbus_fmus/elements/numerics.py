@@ -1,0 +1,23 @@
+"""Small numerical helpers."""
+
+import math
+
+# Stands for "no limit" in an offer; finite, so that any tool can add such limits up.
+UNLIMITED_CURRENT = 1e9
+
+
+def clip(value: float, lowest: float, highest: float) -> float:
+    if value > highest:
+        return highest
+    return lowest if value < lowest else value
+
+
+def lag_gain(h: float, time_constant: float) -> float:
+    """Share of the gap to a held input that a first-order lag closes in `h`: 1 − exp(−h/τ)."""
+    return -math.expm1(-h / time_constant) if time_constant > 0.0 else 1.0
+
+
+def current_for_power(power: float, emf: float, resistance: float) -> float:
+    """The current i, nearer to zero, for which (emf − resistance·i)·i = power."""
+    discriminant = emf * emf - 4.0 * resistance * power
+    return 2.0 * power / (emf + (math.sqrt(discriminant) if discriminant > 0.0 else 0.0))

@@ -1,0 +1,94 @@
+"""The electrical behaviour of one PV module."""
+
+import math
+
+from ..declaration import parameter, state
+from ..model import Model
+
+ZERO_CELSIUS = 273.15
+REFERENCE_TEMPERATURE = 298.15
+REFERENCE_IRRADIANCE = 1000.0
+BOLTZMANN_EV = 8.617333262e-5
+SILICON_BAND_GAP = 1.121
+BAND_GAP_DRIFT = -0.0002677
+
+
+class SolarModule(Model):
+    """Single-diode module, with the dependence on light and temperature of De Soto et al. (2006).
+
+    With the diode's voltage x = V + I·R_s, the current is I = I_ph − I_sat·(exp(x/a) − 1) − x/R_sh.
+    """
+
+    photocurrent: float = parameter(8.882, "A", "Module light current at 1000 W/m², 25 °C", positive=True)
+    saturation_current: float = parameter(1.216e-10, "A", "Diode saturation current at 25 °C", positive=True)
+    series_resistance: float = parameter(0.3214, "Ohm", "Module series resistance", minimum=0.0)
+    shunt_resistance: float = parameter(237.5, "Ohm", "Module shunt resistance at 1000 W/m²", positive=True)
+    diode_voltage: float = parameter(
+        1.488, "V", "Ideality × cells in series × thermal voltage, at 25 °C", positive=True
+    )
+    photocurrent_drift: float = parameter(0.00306, "A/K", "Rise of the light current with temperature")
+
+    light: float = state()
+    dark: float = state()
+    shunt: float = state()
+    thermal: float = state()
+    junction: float = state()
+
+    def expose(self, irradiance: float, celsius: float) -> None:
+        """Set the conditions for the methods below."""
+        kelvin = celsius + ZERO_CELSIUS
+        warming = kelvin - REFERENCE_TEMPERATURE
+        ratio = kelvin * (1.0 / REFERENCE_TEMPERATURE)
+        suns = irradiance * (1.0 / REFERENCE_IRRADIANCE)
+        exponent = 1.0 / REFERENCE_TEMPERATURE - (1.0 + BAND_GAP_DRIFT * warming) / kelvin
+        growth = ratio * ratio * ratio * math.exp(SILICON_BAND_GAP / BOLTZMANN_EV * exponent)
+        self.light = suns * (self.photocurrent + self.photocurrent_drift * warming)
+        self.dark = self.saturation_current * growth
+        self.shunt = suns / self.shunt_resistance
+        self.thermal = self.diode_voltage * ratio
+
+    def open_circuit_estimate(self) -> float:
+        """The open-circuit voltage without the shunt: a little above the true one."""
+        return self.thermal * math.log1p(self.light / self.dark)
+
+    def junction_current(self, junction: float) -> tuple[float, float, float]:
+        """Module current at this diode voltage, with its first two derivatives negated."""
+        inverse = 1.0 / self.thermal
+        diode = self.dark * math.exp(junction * inverse)
+        current = self.light + self.dark - diode - junction * self.shunt
+        return current, diode * inverse + self.shunt, diode * inverse * inverse
+
+    def best_point(self) -> tuple[float, float]:
+        """Voltage and current of the maximum power point, by Newton's method from the last one."""
+        resistance = self.series_resistance
+        voltage = current = 0.0
+        for attempt in range(60):
+            if self.junction <= 0.0 or attempt == 3:
+                self.junction = 0.87 * self.open_circuit_estimate()
+            current, slope, bend = self.junction_current(self.junction)
+            voltage = self.junction - current * resistance
+            gain = 1.0 + resistance * slope
+            curvature = 2.0 * slope * gain + bend * abs(voltage - current * resistance)
+            change = (current * gain - slope * voltage) / curvature
+            self.junction += change if change < self.thermal else self.thermal
+            # Power is flat at its peak: this leaves an error of about 1e-7.
+            if abs(change) < 0.002 * self.thermal:
+                break
+        return voltage, current
+
+    def current_at(self, voltage: float) -> float:
+        """Module current at this terminal voltage; a blocking diode keeps it from going negative."""
+        ceiling = self.open_circuit_estimate()
+        if voltage >= ceiling:
+            return 0.0
+        current = 0.0
+        for _ in range(60):
+            self.junction = min(self.junction, ceiling)
+            current, slope, _bend = self.junction_current(self.junction)
+            excess = self.junction - current * self.series_resistance - voltage
+            change = excess / (1.0 + self.series_resistance * slope)
+            self.junction -= change
+            current += slope * change
+            if abs(change) < 1e-4 * self.thermal:
+                break
+        return max(current, 0.0)

@@ -71,6 +71,11 @@ class Model:
         """Conflicts between parameters, as pairs of a name and a cause."""
         return []
 
+    @classmethod
+    def summary(cls) -> str:
+        """The first line of the model's docstring."""
+        return (cls.__doc__ or cls.name).strip().splitlines()[0]
+
     def start(self) -> None:
         """Initialise from scratch. An importer may do so many times while it settles the first values."""
         for key, variable in self.variables.items():

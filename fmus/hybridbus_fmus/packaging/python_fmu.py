@@ -1,0 +1,86 @@
+"""Builds a model into an FMI 2.0 co-simulation FMU with pythonfmu."""
+
+import re
+import shutil
+import sys
+import tempfile
+import threading
+import uuid
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..model import Model
+from .identity import PACKAGE_FOLDER, fingerprint, is_stock, source_file
+
+_RUNTIME_PACKAGING = ("__init__.py", "description.py", "interface.py", "slave.py", "units.py")
+_SCRIPT = '''\
+"""Entry point of the {name} FMU."""
+
+from {package}.{module} import {class_name} as _model
+from {package}.packaging import slave as _slave
+
+
+class Slave(_slave.ModelSlave):
+    model_class = _model
+    start_values = {values!r}
+    identifier = "{identifier}"
+    guid_text = "{guid}"
+
+    def __init__(self, **arguments):
+        super().__init__(globals(), **arguments)
+'''
+# pythonfmu's builder imports the script through sys.path.
+_BUILD_LOCK = threading.Lock()
+
+
+def build_python_fmu(model: type[Model], target: Path, values: Mapping[str, Any] | None = None) -> Path:
+    """Write the FMU to `target`, with `values` as the start values of its parameters and inputs."""
+    from pythonfmu.builder import FmuBuilder
+
+    values = dict(values or {})
+    digest = fingerprint(model, values)
+    # Python imports by bare name and keeps the first it meets, so every build has names of its own.
+    identifier = f"{model.name}_{digest}"
+    package = f"hybridbus_{digest}"
+    with tempfile.TemporaryDirectory(prefix="hybridbus-build-") as folder, _BUILD_LOCK:
+        module = _copy_sources(model, Path(folder, package))
+        script = Path(folder, f"{identifier}.py")
+        script.write_text(
+            _SCRIPT.format(
+                name=model.name,
+                package=package,
+                module=module,
+                class_name=model.__name__,
+                values=values,
+                identifier=identifier,
+                guid=uuid.uuid5(uuid.NAMESPACE_OID, identifier),
+            ),
+            encoding="utf-8",
+        )
+        search_path = list(sys.path)
+        try:
+            built = FmuBuilder.build_FMU(script, Path(folder, "built"), [Path(folder, package)])
+        finally:
+            sys.path[:] = search_path
+            for name in [name for name in sys.modules if name.partition(".")[0] in (package, identifier)]:
+                del sys.modules[name]
+        shutil.move(built, target)
+    return target
+
+
+def _copy_sources(model: type[Model], package: Path) -> str:
+    """Copy what the model needs at run time; returns the name of its module within the package."""
+    for path in PACKAGE_FOLDER.rglob("*.py"):
+        relative = path.relative_to(PACKAGE_FOLDER)
+        if relative.parts[0] != "packaging" or "/".join(relative.parts[1:]) in _RUNTIME_PACKAGING:
+            (package / relative).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, package / relative)
+    if is_stock(model):
+        return model.__module__.partition(".")[2]
+    source = source_file(model).read_text(encoding="utf-8-sig")
+    source = re.sub(r"(?m)^(\s*from\s+)hybridbus_fmus\b", rf"\g<1>{package.name}", source)
+    source = re.sub(r"(?m)^(\s*import\s+)hybridbus_fmus\s+as\b", rf"\g<1>{package.name} as", source)
+    source = re.sub(r"(?m)^(\s*import\s+)hybridbus_fmus$", rf"\g<1>{package.name} as hybridbus_fmus", source)
+    (package / "own_model.py").write_text(source, encoding="utf-8")
+    return "own_model"

@@ -1,0 +1,131 @@
+"""Runs a model inside a pythonfmu FMU."""
+
+import contextlib
+import json
+import traceback
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar
+from xml.etree.ElementTree import Element
+
+from pythonfmu import Fmi2Slave
+from pythonfmu.enums import Fmi2Status
+
+from ..model import Model
+from .interface import Scalar, scalars
+
+
+def _attribute(scalar: Scalar) -> str:
+    return f"model.{scalar.variable.name}" + ("" if scalar.index is None else f"[{scalar.index}]")
+
+
+def _compile(arguments: str, body: str) -> Any:
+    namespace: dict[str, Any] = {}
+    exec(f"def access({arguments}): {body}", namespace)
+    return namespace["access"]
+
+
+class ModelSlave(Fmi2Slave):
+    """The script of each FMU fills in the class attributes."""
+
+    model_class: ClassVar[type[Model]]
+    start_values: ClassVar[Mapping[str, Any]]
+    identifier: ClassVar[str]
+    guid_text: ClassVar[str]
+
+    def __init__(self, script_globals: dict[str, Any], **arguments: Any) -> None:
+        super().__init__(**arguments)
+        # pythonfmu drops a reference to the script's globals, which it does not own, for each instance.
+        with contextlib.suppress(ImportError, AttributeError):
+            import ctypes
+
+            ctypes.pythonapi.Py_IncRef(ctypes.py_object(script_globals))
+        self.modelName = self.identifier
+        self.model = self.model_class(**self.start_values)
+        self.scalars = scalars(self.model_class)
+        self.stepping = False
+        self.stale = True
+        # A master asks for the same variables every step, so each list gets a function of its own.
+        self.getters: dict[tuple[int, ...], Callable[[Model], list[Any]]] = {}
+        self.setters: dict[tuple[int, ...], Callable[[Model, Sequence[Any]], None]] = {}
+
+    def to_xml(self, model_options: Mapping[str, str] | None = None) -> Element:
+        from .description import model_description
+
+        identity = {"guid": self.guid_text, "generationTool": "hybridbus with PythonFMU"}
+        capabilities = {
+            "modelIdentifier": self.identifier,
+            "needsExecutionTool": "true",
+            "canNotUseMemoryManagementFunctions": "true",
+            "canGetAndSetFMUstate": "true",
+            "canSerializeFMUstate": "true",
+        }
+        return model_description(self.model_class, self.start_values, identity, capabilities)
+
+    def refresh(self) -> None:
+        if self.stale:
+            self.model.start()
+            self.stale = False
+
+    def exit_initialization_mode(self) -> None:
+        self.refresh()
+        self.stepping = True
+
+    def do_step(self, current_time: float, step_size: float) -> bool:
+        try:
+            self.model.advance(current_time, step_size)
+        except Exception as error:
+            # An exception that reaches pythonfmu becomes fmi2Fatal and leaves the instance half freed.
+            frame = traceback.extract_tb(error.__traceback__)[-1]
+            self.log(
+                f"{error} ({type(error).__name__} in {frame.name}, line {frame.lineno})", Fmi2Status.error
+            )
+            return False
+        return True
+
+    def get_real(self, vrs: list[int]) -> list[Any]:
+        if self.stale and any(self.scalars[vr].variable.causality == "output" for vr in vrs):
+            self.refresh()
+        try:
+            return self.getters[tuple(vrs)](self.model)
+        except KeyError:
+            attributes = ", ".join(_attribute(self.scalars[vr]) for vr in vrs)
+            getter = self.getters[tuple(vrs)] = _compile("model", f"return [{attributes}]")
+            return getter(self.model)
+
+    def set_real(self, vrs: list[int], values: list[Any]) -> None:
+        try:
+            self.setters[tuple(vrs)](self.model, values)
+        except KeyError:
+            targets = [self.scalars[vr] for vr in vrs]
+            for scalar, value in zip(targets, values, strict=True):
+                self.assign(scalar, value)
+            if self.stepping and targets and all(scalar.variable.causality == "input" for scalar in targets):
+                attributes = "".join(f"{_attribute(scalar)}, " for scalar in targets)
+                self.setters[tuple(vrs)] = _compile("model, values", f"{attributes}= values")
+
+    get_integer = get_boolean = get_real
+    set_integer = set_boolean = set_real
+
+    def assign(self, scalar: Scalar, value: Any) -> None:
+        variable = scalar.variable
+        if variable.causality == "output":
+            raise ValueError(f"{scalar.name} is an output")
+        if variable.causality == "parameter":
+            if self.stepping and not variable.tunable:
+                raise ValueError(f"{scalar.name} cannot change after initialisation")
+            if cause := variable.out_of_range(value):
+                raise ValueError(f"{scalar.name} {cause}")
+            self.model.retune()
+        if scalar.index is None:
+            setattr(self.model, variable.name, value)
+        else:
+            getattr(self.model, variable.name)[scalar.index] = value
+        self.stale = not self.stepping
+
+    def _get_fmu_state(self) -> dict[str, Any]:
+        return {"model": json.dumps(vars(self.model)), "stepping": self.stepping, "stale": self.stale}
+
+    def _set_fmu_state(self, state: dict[str, Any]) -> None:
+        vars(self.model).update(json.loads(state["model"]))
+        self.stepping, self.stale = state["stepping"], state["stale"]
+        self.setters.clear()

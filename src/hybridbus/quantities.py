@@ -15,34 +15,8 @@ _TYPOGRAPHY = str.maketrans(
 _DEGREES = ((r"(°|\bdeg\.? ?)\s*([CFcf])\b", lambda match: f"deg{match[2].upper()}"), (r"°", "deg"))
 
 # Spellings that mean the same in any letter case. Those with an m or M prefix are absent: case decides.
-_SPELLINGS = {
-    spelling.lower(): spelling
-    for spelling in [
-        "W",
-        "kW",
-        "GW",
-        "Wh",
-        "kWh",
-        "GWh",
-        "V",
-        "kV",
-        "Ah",
-        "kAh",
-        "kJ",
-        "Hz",
-        "kHz",
-        "VA",
-        "kVA",
-        "var",
-        "kvar",
-        "ohm",
-        "kohm",
-        "rpm",
-        "min",
-        "km",
-        "kg",
-    ]
-} | {
+_ANY_CASE = "W kW GW Wh kWh GWh V kV Ah kAh kJ Hz kHz VA kVA var kvar ohm kohm rpm min km kg"
+_SPELLINGS = {spelling.lower(): spelling for spelling in _ANY_CASE.split()} | {
     "a": "A",
     "ω": "ohm",
     "ohms": "ohm",
@@ -115,7 +89,7 @@ def _respell(match: re.Match[str]) -> str:
 def _unit(text: str) -> Any:
     spelt = text.translate(_TYPOGRAPHY).replace("**", "^").strip()
     for pattern, replacement in _DEGREES:
-        spelt = re.sub(pattern, replacement, spelt)  # type: ignore[call-overload]
+        spelt = re.sub(pattern, replacement, spelt)
     spelt = {"": "dimensionless", "1": "dimensionless", "-": "dimensionless", "M/S": "m/s"}.get(spelt, spelt)
     # pint evaluates what it is given, so it gets nothing but names and one-digit powers.
     if len(spelt) > 60 or not _PLAIN_UNIT.fullmatch(spelt):

@@ -18,7 +18,7 @@ def model_description(
     identity: Mapping[str, str],
     capabilities: Mapping[str, str],
 ) -> Element:
-    """`values` replace start values; `identity` and `capabilities` are attributes of the root and CoSimulation."""
+    """`values` replace start values; `identity` goes on the root, `capabilities` on CoSimulation."""
     root = Element(
         "fmiModelDescription",
         fmiVersion="2.0",

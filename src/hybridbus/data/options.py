@@ -37,7 +37,9 @@ class DataOptions(BaseModel):
         description='Keep only the rows whose column holds this text; "*" stands for any text, '
         'and "|" separates alternatives.',
     )
-    sheet: str | None = Field(None, description="The worksheet of an xlsx file: its name, or position from 1.")
+    sheet: str | None = Field(
+        None, description="The worksheet of an xlsx file: its name, or position from 1."
+    )
     header_line: int | None = Field(None, ge=1, description="The line that holds the column names.")
     decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
     missing: list[float | str] = Field(
@@ -97,21 +99,3 @@ class DataOptions(BaseModel):
 
 def _as_text(value: object) -> object:
     return str(value) if type(value) is int else value
-
-
-def setting(key: str, value: object) -> str:
-    """A setting as a message quotes it: the scenario key, then the flag of `hybridbus data`."""
-    flag = "--" + key.replace("_", "-")
-    if isinstance(value, bool):
-        return f"{key} = {str(value).lower()} ({flag if value else '--no-' + flag[2:]})"
-    if isinstance(value, int):
-        return f"{key} = {value} ({flag} {value})"
-    if isinstance(value, tuple):
-        name, text = value
-        bare_name = name if name.isidentifier() and name.isascii() else f'"{name}"'
-        return f'{key} = {{ {bare_name} = "{text}" }} ({flag.removesuffix("s")} "{name}={text}")'
-    if isinstance(value, list):
-        listed = ", ".join(f'"{item}"' for item in value)
-        flags = " ".join(f'{flag.removesuffix("s")} "{item}"' for item in value)
-        return f"{key} = [{listed}] ({flags})"
-    return f'{key} = "{value}" ({flag} "{value}")'

@@ -1,0 +1,317 @@
+"""Places the rows of a table on a regular grid of intervals."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from hybridbus.data import limits
+from hybridbus.data.clock import parse_zone, standard_clock, standard_offset
+from hybridbus.data.dates import LEAP_YEAR, TYPICAL_YEAR
+from hybridbus.data.formats import Format
+from hybridbus.data.messages import (
+    DAY,
+    EPOCH,
+    HOUR,
+    counted,
+    duration_text,
+    moment_text,
+    quoted,
+    refusal,
+    setting,
+    to_datetime,
+)
+from hybridbus.data.options import Stamp
+from hybridbus.data.stamps import TimeColumns, read_time
+from hybridbus.data.table import Table
+from hybridbus.errors import InputError
+
+_FRACTION_BEFORE_STAMP = {"start": 0.0, "middle": 0.5, "end": 1.0}
+
+
+@dataclass
+class Axis:
+    """`rows` lists the table's rows in time order, and `positions` where each begins, in intervals.
+
+    The positions are whole numbers unless the stamps are irregular. `start` is in seconds from 1970.
+    """
+
+    rows: np.ndarray
+    positions: np.ndarray
+    interval: float
+    start: float | None = None
+    utc_offset: float | None = None
+    typical_year: bool = False
+    stamp: Stamp = "start"
+    columns: list[int] = field(default_factory=list)
+    reading: str = ""
+
+    @property
+    def regular(self) -> bool:
+        return self.positions.dtype.kind == "i"
+
+    @property
+    def length(self) -> int:
+        return round(self.positions[-1]) + 1
+
+    def moment(self, sample: int) -> str:
+        if self.start is None:
+            return duration_text(sample * self.interval)
+        return moment_text(to_datetime(self.start + sample * self.interval), not self.typical_year)
+
+
+def seconds_of(key: str, value: float | str | None) -> float | None:
+    """The duration that a setting gives."""
+    if isinstance(value, str):
+        from hybridbus.quantities import QuantityError, parse_quantity
+
+        try:
+            value = parse_quantity(value, "s")
+        except QuantityError as error:
+            raise refusal(f"{key} (--{key.replace('_', '-')}): {error}") from None
+    least = 1e-9 if key == "interval" else 0.0
+    if value is not None and not least <= value <= 366 * DAY:
+        raise refusal(f"{key} (--{key.replace('_', '-')}) must be positive and at most a year")
+    return value
+
+
+def build_axis(table: Table, file_format: Format) -> Axis:
+    time = read_time(table, file_format)
+    stated = seconds_of("interval", table.options.interval)
+    if time is None:
+        axis = _counted_axis(table, stated)
+    else:
+        axis = _stamped_axis(table, time, file_format, stated)
+        axis.columns = time.indices
+    zone = parse_zone(table.options.time_zone)
+    if axis.utc_offset is None and axis.start is not None and zone is not None:
+        axis.utc_offset = standard_offset(zone, axis.start) / HOUR
+    return axis
+
+
+def _new_year(year: int) -> float:
+    return (datetime(year, 1, 1) - EPOCH).total_seconds()
+
+
+def _counted_axis(table: Table, stated: float | None) -> Axis:
+    """Rows without stamps: a stated interval, or a whole year."""
+    rows = np.arange(len(table))
+    by_line = table.lines - table.lines[0]
+    # In a single column an empty cell is an empty line, which must keep its place.
+    has_holes = len(table.names) == 1 and np.median(np.diff(by_line, append=by_line[-1] + 1)) == 1
+    positions = by_line if has_holes and not _yearly_interval(len(table)) else rows
+    count = int(positions[-1]) + 1
+    interval = stated or _yearly_interval(count)
+    if interval is None:
+        raise refusal(
+            f"has no time stamps, and its {counted(count, 'row')} are not the 8760 hours of a year or a multiple; "
+            f"set {setting('interval', '1 h')}, or name the stamps with {setting('time_columns', ['COLUMN'])}"
+        )
+    if stated is None and interval != HOUR:
+        table.warnings.append(
+            f"{count} rows without time stamps are taken as one year at {duration_text(interval)}; "
+            f"if they are several years, set {setting('interval', '1 h')}"
+        )
+    return _as_year(Axis(rows, positions, interval, reading="no time stamps"), table)
+
+
+def _yearly_interval(count: int) -> float | None:
+    for hours in (8760, 8784):
+        if count % hours == 0 and HOUR % (count // hours) == 0:
+            return HOUR / (count // hours)
+    return None
+
+
+def _as_year(axis: Axis, table: Table) -> Axis:
+    """An undated series that lasts exactly a year starts on 1 January."""
+    days = round(axis.length * axis.interval / DAY, 6)
+    if days in (365, 366) and axis.regular:
+        axis.start, axis.typical_year = _new_year(TYPICAL_YEAR), True
+        axis.reading += "; one year from 1 January"
+        if days == 366:
+            times = _onto_one_year(_new_year(LEAP_YEAR) + axis.positions * axis.interval)
+            kept = _drop_leap_day(times, table)
+            axis.rows = axis.rows[kept]
+            axis.positions = np.round((times[kept] - axis.start) / axis.interval).astype(int)
+    return axis
+
+
+def _stamped_axis(table: Table, time: TimeColumns, file_format: Format, stated: float | None) -> Axis:
+    dated = time.stamps.days is not None
+    clock = standard_clock(table, time, file_format) if dated else None
+    times = clock.times if clock else time.stamps.seconds
+    step = _usual_step(times) or stated
+    if step is None:
+        if len(table) > 1:
+            raise _repeated_stamps(table, time, np.array([0]), np.array([1]))
+        raise refusal(f"has a single row, which gives no interval; set {setting('interval', '1 h')}")
+    stamp = table.options.stamp or file_format.stamp or time.stamp or _evident_stamp(times, step, dated)
+    before_stamp = _FRACTION_BEFORE_STAMP[stamp]
+    rows, typical = np.arange(len(table)), False
+    if dated:
+        times = times + file_format.shift
+        to_centre = (0.5 - before_stamp) * step
+        mapped = _typical_times(times + to_centre, step, file_format.typical_year, time.stamps.has_year)
+        if mapped is not None:
+            rows, times, typical = rows[_drop_leap_day(mapped, table)], mapped - to_centre, True
+    rows = _in_order(table, time, rows, times)
+    times = times[rows]
+    positions, interval = _grid(table, times, rows, step)
+    if stated is not None and abs(stated / interval - 1) > 0.01:
+        raise refusal(
+            f"its time stamps are {duration_text(interval)} apart, not {duration_text(stated)}; remove the "
+            f"interval, or ignore the stamps with {setting('time_columns', [])}"
+        )
+    names = ", ".join(quoted(table.label(index)) for index in time.indices)
+    notes = [*time.notes, *([time.stamps.order.replace("_", " ")] if time.stamps.order else [])]
+    axis = Axis(rows, positions, interval, typical_year=typical, stamp=stamp)
+    if clock is None:
+        axis.reading = f"{names}: elapsed time"
+        if table.kinds[time.indices[0]] == "stamp" and times[0] > interval:
+            table.warnings.append(
+                "the times have no date, so the first row is placed at the start of the run"
+            )
+        return _as_year(axis, table)
+    axis.start, axis.utc_offset = times[0] - before_stamp * interval, clock.utc_offset
+    axis.reading = f"{names}: " + ", ".join([*notes, f"stamps at the {stamp} of each interval"])
+    return axis
+
+
+def _usual_step(times: np.ndarray) -> float | None:
+    steps = np.diff(np.sort(times))
+    steps = steps[steps > 1e-9]
+    if not steps.size:
+        return None
+    median = np.quantile(steps, 0.5, method="lower")
+    # Rounded stamps alternate between two steps, so only their mean is the true one.
+    return float(steps[np.abs(steps - median) < 0.45 * median].mean())
+
+
+def _evident_stamp(times: np.ndarray, step: float, dated: bool) -> Stamp:
+    """Whole days that run from one step past midnight up to midnight are stamped at the end."""
+    first, last = times.min() % DAY, times.max() % DAY
+    if dated and 60 <= step < DAY and abs(first - step) < 1 and last == 0:
+        return "end"
+    if dated and 60 <= step <= DAY and abs(first - step / 2) < 1:
+        return "middle"
+    return "start"
+
+
+def _onto_one_year(times: np.ndarray) -> np.ndarray:
+    """The same month, day and time in the typical year; NaN on 29 February."""
+    months = np.floor(times).astype("datetime64[s]").astype("datetime64[M]")
+    into_month = times - months.astype("datetime64[s]").astype(float)
+    month = months.astype(int) % 12
+    starts = (np.datetime64(f"{TYPICAL_YEAR}-01") + month).astype("datetime64[s]").astype(float)
+    return np.where((month == 1) & (into_month >= 28 * DAY), np.nan, starts + into_month)
+
+
+def _typical_times(centres: np.ndarray, step: float, declared: bool, has_year: bool) -> np.ndarray | None:
+    """The times within one year, if the rows are months taken from different years."""
+    jumps = np.flatnonzero(np.abs(np.diff(centres)) > 300 * DAY)
+    if has_year and not declared and not jumps.size:
+        return None
+    mapped = _onto_one_year(centres)
+    kept = mapped[~np.isnan(mapped)]
+    steps = np.diff(kept)
+    if not kept.size or (steps < -DAY).any():
+        return None
+    if not has_year or (declared and jumps.size):
+        return mapped
+    if declared:
+        return mapped if kept.size == mapped.size else None  # a real leap year keeps its dates
+    return None if (np.abs(mapped[jumps + 1] - mapped[jumps]) > DAY + step).any() else mapped
+
+
+def _drop_leap_day(times: np.ndarray, table: Table) -> np.ndarray:
+    kept = ~np.isnan(times)
+    if not kept.all():
+        table.warnings.append("29 February is left out, since a typical year has 365 days")
+    return kept
+
+
+def _in_order(table: Table, time: TimeColumns, rows: np.ndarray, times: np.ndarray) -> np.ndarray:
+    steps = np.diff(times[rows])
+    if (steps > 0).all():
+        return rows
+    ordered = rows[np.argsort(times[rows], kind="stable")]
+    repeats = np.flatnonzero(np.diff(times[ordered]) <= 1e-9)
+    if repeats.size:
+        first, second = ordered[repeats], ordered[repeats + 1]
+        same = all(table.cells(n, first).equals(table.cells(n, second)) for n in range(len(table.names)))
+        if not same or 2 * repeats.size > rows.size:
+            raise _repeated_stamps(table, time, first, second)
+        table.warnings.append(
+            f"left out {counted(repeats.size, 'row')} that repeat an earlier one, first on line "
+            f"{table.lines[second[0]]}"
+        )
+        return np.delete(ordered, repeats + 1)
+    if not (steps < 0).all():
+        line = table.lines[rows[np.argmax(steps < 0) + 1]]
+        table.warnings.append(f"time goes backwards on line {line}, so the rows were sorted; check the dates")
+    return ordered
+
+
+def _repeated_stamps(table: Table, time: TimeColumns, first: np.ndarray, second: np.ndarray) -> InputError:
+    stamp = " ".join(table.cell(index, first[0]) for index in time.indices)
+    cause = (
+        f"repeated time stamps: {quoted(stamp)} is also on line {table.lines[first[0]]} "
+        f"({counted(len(first), 'repeat')} in all); "
+    )
+    for index in sorted(range(len(table.names)), key=lambda n: table.kinds[n] != "word"):
+        one, other = table.cells(index, first), table.cells(index, second)
+        always_differs = not any(a == b for a, b in zip(one[:50], other[:50], strict=True))
+        if (
+            always_differs
+            and 4 * len(first) > len(table)
+            and len(values := table.cells(index).unique()) <= 20
+        ):
+            listed = ", ".join(quoted(value) for value in values.to_pylist()[:6])
+            value = one[0].as_py()
+            stem = value.split(" ")[0]
+            if not other[0].as_py().startswith(stem) and stem != value:
+                value = stem + "*"
+            cause += f"the rows differ in {quoted(table.label(index))} ({listed}), so keep one series with a "
+            return refusal(
+                cause + f"row filter: {setting('where', (table.label(index), value))}", table.lines[second[0]]
+            )
+    cause += (
+        f"remove the repeats, keep one series with {setting('where', ('COLUMN', 'TEXT'))}, name a clock that "
+        f"changes with {setting('time_zone', 'Europe/Madrid')}, or ignore the stamps with "
+        f"{setting('time_columns', [])} and an interval"
+    )
+    return refusal(cause, table.lines[second[0]])
+
+
+def _grid(table: Table, times: np.ndarray, rows: np.ndarray, step: float) -> tuple[np.ndarray, float]:
+    """Each row's position, and the exact interval."""
+    elapsed = times - times[0]
+    if elapsed[-1] / step > limits.MAX_ROWS:
+        line = table.lines[rows[np.argmax(np.diff(times)) + 1]]
+        cause = (
+            f"the time jumps here, so the rows span more than {limits.MAX_ROWS:,} intervals; check the stamp"
+        )
+        raise refusal(cause, line)
+    for interval in (_rounded(step), step):
+        positions = np.round(elapsed / interval).astype(int)
+        if (np.diff(positions) > 0).all() and np.abs(elapsed / interval - positions).max() < 0.25:
+            return positions, interval
+    # A logger's clock may drift, as long as every row still follows the one before by whole intervals.
+    steps = np.diff(elapsed) / step
+    if np.abs(steps - np.round(steps)).max() < 0.2 and np.round(steps).min() >= 1:
+        positions = np.concatenate([[0], np.cumsum(np.round(steps))]).astype(int)
+        interval = elapsed[-1] / positions[-1]
+        if np.abs(elapsed / interval - positions).max() < 1:
+            return positions, float(interval)
+    interval = _rounded(step)
+    table.warnings.append(
+        f"the time stamps are irregular; each value holds until the next, averaged over {duration_text(interval)}"
+    )
+    return elapsed / interval, interval
+
+
+def _rounded(step: float) -> float:
+    if step > 50:
+        minutes = round(step / 60) * 60.0
+        return minutes if abs(step / minutes - 1) < 0.02 else float(round(step))
+    return float(f"{step:.3g}")

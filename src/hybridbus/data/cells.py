@@ -1,0 +1,129 @@
+"""What a cell holds: a number, a time stamp, a mark for a missing value, or words."""
+
+import re
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hybridbus.data.messages import quoted, refusal, setting
+
+Kind = Literal["number", "stamp", "empty", "word"]
+
+MISSING_WORDS = frozenset(
+    {"", "-", "--", "---", "–", "—", "?", ".", "*", "na", "n/a", "n.a.", "nan", "-nan", "nat", "null", "none"}
+    | {"missing", "inf", "-inf", "#n/a", "#nv", "#n/d", "#value!", "#div/0!", "#ref!", "#num!", "<na>"}
+)
+_SPACES = " \u00a0\u202f\u2009'’"
+# How the months begin in English, German, French, Spanish, Italian and Dutch.
+MONTHS = (
+    "jan|ene|gen", "feb|f[eé]v", "m[aä]r|mrz|maa|mrt", "apr|avr|abr", "may|mai|mei|mag", "jun|juin|giu",
+    "jul|juil|lug", "aug|ao[uû]|ago", "sep|set", "oct|okt|ott|out", "nov", "d[eé]c|dez|dic",
+)  # fmt: skip
+_MONTH = rf"(?i:(?:{'|'.join(MONTHS)})[a-z]{{0,6}})\.?"
+# These patterns run under both Python's engine and Arrow's.
+PATTERNS = {
+    "number": rf"^[-+−]?(?:\d+(?:[.,{_SPACES}]\d{{2,3}})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?$",
+    "stamp": r"^(?:(?i:mon|tue|wed|thu|fri|sat|sun)[A-Za-z]*\.?,? )?(?:\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,8}:\d\d|\d{8}[T _]\d\d"
+    r"|\d{1,2}[-/.]\d{1,2}\.? +\d{1,2}:\d\d|\d{4}年"
+    rf"|\d{{1,4}}\.?[- /]?{_MONTH}[-, /]*\d|{_MONTH}[- ]\d{{1,2}},?[- ]+\d)",
+}
+_DOTTED_DATE = re.compile(r"\d{1,4}\.\d{1,2}\.\d{1,4}")
+_NUMBER, _STAMP = re.compile(PATTERNS["number"]), re.compile(PATTERNS["stamp"])
+_LONGEST_VALUE = 64
+
+
+def kind_of(cell: str) -> Kind:
+    if cell.lower() in MISSING_WORDS:
+        return "empty"
+    if len(cell) > _LONGEST_VALUE:
+        return "word"
+    if _NUMBER.match(cell) and not _DOTTED_DATE.fullmatch(cell):
+        return "number"
+    return "stamp" if _STAMP.match(cell) else "word"
+
+
+def tidy(cell: str) -> str:
+    return " ".join(cell.split()).strip('"').strip()
+
+
+def mask(flags: pa.Array) -> np.ndarray:
+    return np.asarray(pc.fill_null(flags, False).to_numpy(zero_copy_only=False), dtype=bool)
+
+
+def matching(cells: pa.Array, pattern: str) -> np.ndarray:
+    return mask(pc.match_substring_regex(cells, pattern))
+
+
+def is_missing(cells: pa.Array, words: Sequence[str] = ()) -> np.ndarray:
+    known = pa.array(sorted(MISSING_WORDS | {word.lower() for word in words}), cells.type)
+    return mask(pc.is_in(pc.utf8_lower(cells), known))
+
+
+def _grouped(mark: str) -> str:
+    """A whole number with `mark` between its thousands, or between lakhs as in India."""
+    return rf"[1-9]\d{{0,2}}(?:(?:[{mark}]\d\d)*(?:[{mark}]\d{{3}})+)"
+
+
+def _number_pattern(decimal: str) -> str:
+    grouping = ("," if decimal == "." else ".") + _SPACES
+    whole = rf"(?:\d+|{_grouped(grouping)})"
+    return rf"^[-+]?(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][-+]?\d+)?$"
+
+
+def proven_decimal(cells: pa.Array) -> str | None:
+    """The decimal mark, if more cells can be read only with it than only with the other."""
+    point, comma = (matching(cells, _number_pattern(mark)) for mark in ".,")
+    balance = int(point.sum()) - int(comma.sum())
+    return None if balance == 0 else "." if balance > 0 else ","
+
+
+def to_numbers(cells: pa.Array, decimal: str, lines: np.ndarray, column: str) -> np.ndarray:
+    """Cells as floats. Nulls become NaN; anything else that is no number is refused."""
+    if decimal == ".":
+        try:
+            return _floats(cells)
+        except pa.ArrowInvalid:
+            pass
+    cells = pc.replace_substring(cells, "−", "-")
+    bad = np.flatnonzero(~matching(cells, _number_pattern(decimal)) & mask(cells.is_valid()))
+    if bad.size:
+        text = cells[int(bad[0])].as_py()
+        cause = f"{quoted(text)} is not a number"
+        if kind_of(text) == "number":
+            cause += f' with the decimal mark "{decimal}"; correct it, or set '
+            cause += setting("decimal", "," if decimal == "." else ".")
+        else:
+            cause += f"; if it marks a missing value, set {setting('missing', [text[:60]])}"
+        raise refusal(cause, lines[bad[0]], column)
+    cells = pc.replace_substring_regex(cells, f"^\\+|[{',' if decimal == '.' else '.'}{_SPACES}]", "")
+    return _floats(pc.replace_substring(cells, ",", "."))
+
+
+def _floats(cells: pa.Array) -> np.ndarray:
+    values = np.array(pc.cast(cells, pa.float64()).to_numpy(zero_copy_only=False), dtype=float)
+    values[~(np.abs(values) < 1e30)] = np.nan
+    return values
+
+
+def guess_decimal(cells: pa.Array, delimiter: str, lines: np.ndarray, column: str) -> str:
+    """The decimal mark where no cell proves it: every number is whole or looks like 1,234."""
+    marked = np.flatnonzero(matching(cells, r"^[-+]?\d+[.,]\d+$"))
+    if not marked.size:
+        return "."
+    text = cells[int(marked[0])].as_py()
+    mark = "." if "." in text else ","
+    if delimiter == "," and mark == ".":
+        return mark
+    usual = "," if delimiter == ";" else "."
+    if mark == usual and not matching(cells, r"^[-+]?\d{3}$").any():
+        return mark
+    other = "," if mark == "." else "."
+    raise refusal(
+        f"{quoted(text)} may be {text.replace(mark, '')} or a thousandth of that; set "
+        f"{setting('decimal', other)} for the first, or {setting('decimal', mark)} for the second",
+        lines[marked[0]],
+        column,
+    )

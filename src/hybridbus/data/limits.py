@@ -1,0 +1,9 @@
+"""Sizes past which a data file is refused at once, well above real use."""
+
+MAX_FILE_BYTES = 2_000_000_000
+MAX_ROWS = 50_000_000
+MAX_COLUMNS = 2000
+MAX_LINE_CHARACTERS = 100_000
+MAX_WORKBOOK_CELLS = 30_000_000
+# The header must lie within this many lines of the top.
+HEAD_LINES = 600

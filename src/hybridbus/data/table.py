@@ -1,0 +1,144 @@
+"""A table of text cells that remembers the line of each row."""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass, field
+from fnmatch import fnmatchcase
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from hybridbus.data import cells as cell_kinds
+from hybridbus.data.cells import Kind, kind_of, mask
+from hybridbus.data.messages import quoted, refusal, setting
+from hybridbus.data.options import DataOptions
+from hybridbus.data.units import Unit, parse_unit, split_header
+from hybridbus.errors import suggest
+
+_SAMPLE_ROWS = 60
+
+
+def fold(text: str) -> str:
+    """Text as it is compared: without case, accents or runs of spaces."""
+    letters = unicodedata.normalize("NFKD", " ".join(text.split()).casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+@dataclass
+class Table:
+    names: list[str]
+    units: list[str]
+    columns: list[pa.ChunkedArray]
+    lines: np.ndarray
+    options: DataOptions
+    delimiter: str = ","
+    warnings: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def cells(self, index: int, rows: np.ndarray | None = None) -> pa.Array:
+        column = self.columns[index] if rows is None else self.columns[index].take(rows)
+        try:
+            text = pc.cast(column, pa.large_string()).combine_chunks()
+        except pa.ArrowException:
+            text = pa.nulls(len(column), pa.large_string())  # a Parquet column of lists or bytes
+        return pc.utf8_trim(pc.fill_null(text, ""), ' \t\n"\u00a0\u200b\ufeff')
+
+    def cell(self, index: int, row: int) -> str:
+        return str(self.cells(index, np.array([row]))[0].as_py())
+
+    def keep(self, rows: np.ndarray) -> None:
+        """Keep the rows that a mask selects."""
+        kept = np.flatnonzero(rows)
+        if kept.size and kept[-1] - kept[0] + 1 == kept.size:
+            self.columns = [column.slice(kept[0], kept.size) for column in self.columns]
+        else:
+            self.columns = [column.take(kept) for column in self.columns]
+        self.lines = self.lines[kept]
+
+    @cached_property
+    def samples(self) -> list[list[str]]:
+        """Some cells of each column, from top to bottom."""
+        rows = np.unique(np.linspace(0, len(self) - 1, _SAMPLE_ROWS).astype(int))
+        return [self.cells(index, rows).to_pylist() for index in range(len(self.columns))]
+
+    @cached_property
+    def kinds(self) -> list[Kind]:
+        tallies = [
+            Counter(kind for kind in map(kind_of, set(cells)) if kind != "empty") for cells in self.samples
+        ]
+        return [tally.most_common(1)[0][0] if tally else "empty" for tally in tallies]
+
+    def label(self, index: int) -> str:
+        """How a setting names the column: by its header if that is unique, or else by position."""
+        name = self.names[index]
+        return name if name and self.names.count(name) == 1 else str(index + 1)
+
+    def unit(self, index: int) -> Unit | None:
+        return parse_unit(self.units[index]) or split_header(self.names[index])[1]
+
+    def lookup(self, name: str) -> int | None:
+        """The column with this header, with or without its unit, or at this position from 1."""
+        bare_names = [fold(split_header(header)[0]) for header in self.names]
+        for wanted, headers in (
+            (name, self.names),
+            (fold(name), [fold(header) for header in self.names]),
+            (fold(name), bare_names),
+        ):
+            found = [index for index, header in enumerate(headers) if header and header == wanted]
+            if len(found) > 1:
+                positions = " and ".join(str(index + 1) for index in found)
+                raise refusal(f"columns {positions} are all named {quoted(name)}; give the position instead")
+            if found:
+                return found[0]
+        if re.fullmatch(r"[0-9]{1,6}", name.strip()) and 1 <= int(name) <= len(self.names):
+            return int(name) - 1
+        return None
+
+    def index(self, name: str) -> int:
+        index = self.lookup(name)
+        if index is None:
+            hint = suggest(name, filter(None, self.names)) or f"; give a position from 1 to {len(self.names)}"
+            raise refusal(f"has no column {quoted(name)}{hint}")
+        return index
+
+    def numbers(self, index: int) -> np.ndarray:
+        """A column as floats, with NaN for missing values."""
+        cells = self.cells(index)
+        missing = cell_kinds.is_missing(cells, [str(word) for word in self.options.missing])
+        if missing.any():
+            cells = pc.if_else(pa.array(missing), pa.scalar(None, cells.type), cells)
+        return cell_kinds.to_numbers(cells, self._decimal(index, cells), self.lines, self.label(index))
+
+    def _decimal(self, index: int, cells: pa.Array) -> str:
+        if not pa.types.is_string(self.columns[index].type) and self.columns[index].type != cells.type:
+            return "."
+        others = [cell for sample in self.samples for cell in sample if kind_of(cell) == "number"]
+        return (
+            self.options.decimal
+            or cell_kinds.proven_decimal(cells[:5000])
+            or cell_kinds.proven_decimal(cells)
+            or cell_kinds.proven_decimal(pa.array(others, pa.string()))
+            or cell_kinds.guess_decimal(cells, self.delimiter, self.lines, self.label(index))
+        )
+
+    def apply_filter(self) -> None:
+        for name, pattern in self.options.where.items():
+            cells = self.cells(self.index(name))
+            values = pc.unique(cells).to_pylist()
+            chosen = [value for part in pattern.split("|") for value in _values_like(part, values)]
+            if not chosen:
+                cause = f"no row passes {setting('where', (name, pattern))}{suggest(pattern, values[:200])}"
+                raise refusal(cause)
+            self.keep(mask(pc.is_in(cells, pa.array(chosen, cells.type))))
+
+
+def _values_like(pattern: str, values: list[str]) -> list[str]:
+    """The values that match in full or, if there are none, that start with the pattern's words."""
+    pattern = fold(pattern).replace("[", "[[]").replace("?", "[?]")
+    whole = [value for value in values if fnmatchcase(fold(value), pattern)]
+    return whole or [value for value in values if fnmatchcase(fold(value), pattern + " *")]

@@ -1,0 +1,99 @@
+"""Units as headers spell them."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from hybridbus.data.messages import DAY, HOUR
+
+
+@dataclass(frozen=True)
+class Unit:
+    """`factor` and `offset` lead to m/s, °C, W, J, W/m², J/m² or s, according to `measure`."""
+
+    text: str
+    measure: str
+    factor: float = 1.0
+    offset: float = 0.0
+
+    @property
+    def per_interval(self) -> bool:
+        return self.measure in ("energy", "irradiation")
+
+
+MEASURES = {
+    "wind_speed": ("speed",),
+    "air_temperature": ("temperature",),
+    "load": ("power", "energy"),
+    "power": ("power",),
+    "time": ("time",),
+    **dict.fromkeys(("ghi", "dni", "dhi", "poa"), ("irradiance", "irradiation")),
+}
+
+_SPELLINGS = (
+    ("speed", 1.0, 0.0, r"m/s(ec)?|mps|ms-1|met(er|re)s?/sec(ond)?"),
+    ("speed", 1 / 3.6, 0.0, r"km/hr?|kmh|kph|kmph|kmh-1|kilomet(er|re)s?/hour"),
+    ("speed", 1852 / 3600, 0.0, r"kn|kts?|knots?"),
+    ("speed", 0.44704, 0.0, r"mph|mp/h|mi/h|miles?/h(ou)?r?"),
+    ("speed", 0.3048, 0.0, r"ft/s|fps"),
+    ("temperature", 1.0, 0.0, r"(°|deg(rees?)?|o|\ufffd)?(c|cel[sc]ius)"),
+    ("temperature", 5 / 9, -160 / 9, r"(°|deg(rees?)?|\ufffd)?(f|fahrenheit)"),
+    ("temperature", 1.0, -273.15, r"(°|deg)?(k|kelvin)"),
+    ("time", 1.0, 0.0, r"s|secs?|seconds?"),
+    ("time", 1e-3, 0.0, r"ms|msec|milliseconds?"),
+    ("time", 60.0, 0.0, r"mins?|minutes?"),
+    ("time", HOUR, 0.0, r"h|hrs?|hours?"),
+    ("time", DAY, 0.0, r"d|days?"),
+    ("other", 1.0, 0.0, r"%|[km]?va(rh?|h)?|[km]?v|m?a|[hk]?pa|mbar|°|deg(rees?)?|m|mm|m3|lu?x|bft|hz|rpm"),
+)
+_POWER_OR_ENERGY = re.compile(
+    r"(?P<prefix>[kmg]|kilo|mega)?(?P<base>w(att)?s?(?P<hours>-?h(ou)?r?s?)?|j)"
+    r"(?P<area>/?(?P<centi>c)?m-?[2\ufffd]|/sqm|/met(er|re)2)?(/(?P<period>day|d|hr?|hour))?"
+)
+_PREFIXES = {None: 1.0, "k": 1e3, "kilo": 1e3, "m": 1e6, "mega": 1e6, "g": 1e9}
+
+
+def parse_unit(text: str) -> Unit | None:
+    """The unit that `text` spells in any letter case, or None."""
+    spelt = unicodedata.normalize("NFKC", text.replace("º", "°").replace("Â", "")).replace("−", "-")
+    spelt = re.sub(r"[\s^*·.()\[\]{}_]", "", re.sub(r"(?i)[ _]per[ _]", "/", spelt))
+    key = re.sub(r"^(k?w)-(?=h)", r"\1", spelt.lower())
+    for measure, factor, offset, pattern in _SPELLINGS:
+        if re.fullmatch(pattern, key):
+            return Unit(text, measure, factor, offset)
+    match = _POWER_OR_ENERGY.fullmatch(key)
+    if not match:
+        return None
+    factor = 1e-3 if spelt.startswith("mW") else _PREFIXES[match["prefix"]]
+    factor *= (HOUR if match["hours"] else 1.0) * (1e4 if match["centi"] else 1.0)
+    is_energy = bool(match["hours"]) or match["base"] == "j"
+    if match["period"]:
+        if not is_energy:
+            return None
+        factor, is_energy = factor / (DAY if match["period"][0] == "d" else HOUR), False
+    if match["area"]:
+        return Unit(text, "irradiation" if is_energy else "irradiance", factor)
+    return Unit(text, "energy" if is_energy else "power", factor)
+
+
+def split_header(header: str) -> tuple[str, Unit | None]:
+    """A header's name and unit: "Load (kW)", "Load [kW]", "Load in kW", "load_kw" or just "kW"."""
+    # In G(h) and Gb(n) the letter is part of the name.
+    header = re.sub(r"(?i)^(g[bdr]?|ir)\(([a-z])\)", r"\1\2", header[:200])
+    for match in reversed(list(re.finditer(r"[(\[{]([^()\[\]{}]+)[)\]}]", header))):
+        if unit := parse_unit(match[1]):
+            return (header[: match.start()] + header[match.end() :]).strip(), unit
+    starts = [0] + [match.end() for match in re.finditer(r"[\s_,/(\[-]+", header)]
+    for start in starts[-4:]:
+        tail = re.sub(r"(?i)^m_s$", "m/s", header[start:])
+        unit = parse_unit(tail)
+        if unit and unit.measure != "other" and (start or len(tail) > 1 or tail == "W"):
+            return re.sub(r"(?i)([\s_]in)?[\s_,/(\[-]*$", "", header[:start]), unit
+    return header, None
+
+
+def unit_for(quantity: str, unit: Unit | None) -> Unit | None:
+    """`unit`, read as a wind speed's where it is "ms"."""
+    if unit and quantity == "wind_speed" and unit.text.lower() == "ms":
+        return Unit("m/s", "speed")
+    return unit

@@ -1,0 +1,152 @@
+"""One run, inside the worker process: load, initialise, step, apply events."""
+
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from . import memory, tables
+from .faults import Fault
+from .instance import Instance
+from .loop import run_steps
+from .plan import Plan, SetEvent, SwitchEvent
+from .ports import CURRENT, OFFERED
+from .wiring import Wiring
+
+_MOST_INITIAL_PASSES = 50
+_STATUS_NAMES = {2: "Discard", 3: "Error", 4: "Fatal", 5: "Pending"}
+_FAILED_CALLS = {
+    tables.SET_FAILED: "setting its inputs",
+    tables.STEP_FAILED: "its step",
+    tables.GET_FAILED: "reading its outputs",
+}
+
+
+class CoSimulation:
+    def __init__(self, plan: Plan, folder: Path) -> None:
+        self.plan = plan
+        self.status = memory.map_status(folder)
+        self.inputs, self.samples = memory.map_chunks(folder, plan)
+        self.positions = {unit.name: position for position, unit in enumerate(plan.units)}
+        self.instances: list[Instance] = []
+        for unit in plan.units:
+            with self._calling(unit.name):
+                self.instances.append(Instance(unit))
+        self.wiring = Wiring(plan, self.instances)
+        self.program = self.wiring.program(memory.map_signals(folder, len(self.wiring.labels)), self.status)
+        self.events = deque(sorted(plan.events, key=lambda event: event.step))
+        self.next_step = 0
+        self.closed = False
+
+    @contextmanager
+    def _calling(self, unit: str, doing: str = "") -> Iterator[None]:
+        """Tell the parent whose code is running, in case it crashes or hangs, and name it in any error."""
+        self.status[tables.ACTIVE_UNIT] = self.positions[unit]
+        self.status[tables.HEARTBEAT] += 1
+        try:
+            yield
+        except Fault:
+            raise
+        except Exception as error:  # FMPy raises plain Exception
+            time = int(self.status[tables.STEP]) * self.plan.step
+            raise Fault(unit, f"{doing}{str(error).rstrip('.')}", time) from error
+        self.status[tables.ACTIVE_UNIT] = tables.NO_UNIT
+
+    def initialize(self) -> None:
+        """Parameters first; then, in initialisation mode, exchange values until they stop changing."""
+        plan, signals = self.plan, self.program.signals
+        for unit, instance in zip(plan.units, self.instances, strict=True):
+            for name, value in unit.parameters.items():
+                with self._calling(unit.name, f"setting {name}: "):
+                    instance.set(name, value)
+            with self._calling(unit.name):
+                instance.enter_initialization((plan.steps + unit.step_multiple + 1) * plan.step)
+        # A unit that is tripped from the start must not take part in the initial balance.
+        for event in self.events:
+            if event.step == 0 and isinstance(event, SwitchEvent):
+                self._apply(event)
+        for _ in range(_MOST_INITIAL_PASSES):
+            before = signals.copy()
+            self._run(tables.EXCHANGING, 0, 0, 1)
+            if np.allclose(before, signals, rtol=1e-13, atol=0.0):
+                break
+        for instance in self.instances:
+            with self._calling(instance.name):
+                instance.exit_initialization()
+        self._run(tables.READING, 0, 0, 1)
+        for port in self.program.ports:
+            if port["kind"] != tables.VOLTAGE_PORT:
+                signals[port["slot"] + CURRENT] = signals[port["slot"] + OFFERED]
+
+    def advance(self, buffer: int, end: int) -> bool:
+        """Take the steps up to `end`, stopping for events on the way. Returns whether the run is over."""
+        chunk_start = self.next_step
+        while self.next_step < end and not self.closed:
+            while self.events and self.events[0].step <= self.next_step:
+                self._apply(self.events.popleft())
+            pause = min(self.events[0].step, end) if self.events else end
+            self.closed = self._run(tables.STEPPING, buffer, chunk_start, pause) == tables.CLOSED
+            self.next_step = pause
+        return self.closed
+
+    def _run(self, mode: int, buffer: int, chunk_start: int, end: int) -> int:
+        plan = self.plan
+        self.status[tables.HEARTBEAT] += 1
+        grid = (float(plan.step), float(plan.capacitance), float(plan.initial_voltage))
+        span = (chunk_start, self.next_step, end, plan.steps)
+        outcome: int = run_steps(self.program, mode, grid, span, self.inputs[buffer], self.samples[buffer])
+        if outcome not in (tables.PAUSED, tables.CLOSED):
+            raise self._explain(outcome)
+        return outcome
+
+    def _apply(self, event: SetEvent | SwitchEvent) -> None:
+        position = self.positions[event.unit]
+        if isinstance(event, SwitchEvent):
+            port = self.program.ports[self.program.units[position]["port"]]
+            port["connected"] = event.connected
+            port["lowest"] = port["highest"] = 0.0
+            return
+        if (row := self.wiring.input_rows.get((event.unit, event.variable))) is not None:
+            self.program.inputs[row] = (float(event.value), 0.0, 0, 0, 0)
+            link = next(link for link in self.plan.units[position].inputs if link.variable == event.variable)
+            self.program.signals[self.wiring.slots[link.signal]] = float(event.value)
+        with self._calling(event.unit, f"setting {event.variable}: "):
+            self.instances[position].set(event.variable, event.value)
+
+    def _explain(self, outcome: int) -> Fault:
+        time = int(self.status[tables.STEP]) * self.plan.step
+        signals, detail = self.program.signals, int(self.status[tables.DETAIL])
+        if outcome == tables.BUS_RUNAWAY:
+            names = [unit.name for unit in self.plan.units if unit.port]
+            currents = signals[self.program.ports["slot"] + CURRENT]
+            worst = int(np.argmax(currents * np.sign(signals[0])))
+            cause = f"its current of {currents[worst]:.4g} A ran bus.voltage away to {signals[0]:.4g} V"
+            return Fault(names[worst], cause, time + self.plan.step)
+        unit = self.plan.units[self.status[tables.ACTIVE_UNIT]].name
+        if outcome == tables.BAD_VALUE:
+            verb = "ran away to" if np.isfinite(signals[detail]) else "is"
+            return Fault(unit, f"{self.wiring.labels[detail]} {verb} {_number(signals[detail])}", time)
+        if outcome == tables.ENDED_EARLY:
+            return Fault(unit, "it asked to end the simulation", time)
+        return Fault(unit, f"{_FAILED_CALLS[outcome]} returned {_STATUS_NAMES.get(detail, detail)}", time)
+
+    def coupling_errors(self) -> dict[str, tuple[float, float]]:
+        """For each port that does not settle itself: the joules claimed beyond the bus's, net and gross."""
+        names = [unit.name for unit in self.plan.units if unit.port]
+        ports = zip(names, self.program.ports, strict=True)
+        return {
+            name: (float(port["error"]), float(port["gross_error"]))
+            for name, port in ports
+            if port["audited"]
+        }
+
+    def release(self) -> None:
+        for instance in self.instances:
+            with self._calling(instance.name):
+                instance.release()
+
+
+def _number(value: float) -> str:
+    return "NaN" if np.isnan(value) else f"{value:.4g}"

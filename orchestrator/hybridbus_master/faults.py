@@ -1,0 +1,18 @@
+"""Why a run stopped."""
+
+
+class Fault(Exception):
+    """`unit` is empty if none is to blame. `time` is None before the run has started."""
+
+    def __init__(self, unit: str, cause: str, time: float | None = None, log: str = "") -> None:
+        super().__init__(unit, cause, time, log)
+        self.unit, self.cause, self.time, self.log = unit, cause, time, log
+
+    def __str__(self) -> str:
+        who = f'unit "{self.unit}"' if self.unit else "the run"
+        when = "" if self.time is None else f" at t = {self.time:.10g} s"
+        return f"{who} failed{when}: {self.cause}" + (f"; its log says: {self.log}" if self.log else "")
+
+
+class LoadFault(Fault):
+    """The FMU cannot be used on this machine at all."""

@@ -1,0 +1,102 @@
+"""The compiled step loop."""
+
+import numpy as np
+
+from . import tables
+from .bus import solve_bus
+from .calls import call_do_step
+from .compiled import entry, inner
+from .exchange import FMI_WARNING, Program, address, get_outputs, set_inputs
+from .ports import pass_mean_current, settle_port, take_offer
+
+
+@inner
+def _failure(program: Program, outcome: int, detail: int) -> int:
+    program.status[tables.DETAIL] = detail
+    return outcome
+
+
+@inner
+def _visit(program: Program, unit: np.void, mode: int, time: float, step: float, read_all: bool) -> int:
+    """One set, one step and one get."""
+    if mode != tables.READING:
+        status = set_inputs(
+            program, unit, unit["step_inputs"] if mode == tables.STEPPING else unit["all_inputs"]
+        )
+        if status:
+            return _failure(program, tables.SET_FAILED, status)
+    if mode == tables.STEPPING:
+        status = call_do_step(unit["do_step"], unit["component"], time, step, address(program.scratch, 0))
+        if status > FMI_WARNING:
+            return _failure(program, tables.STEP_FAILED, status)
+        if program.scratch[1]:
+            return _failure(program, tables.ENDED_EARLY, 0)
+    status = get_outputs(program, unit, unit["all_outputs"] if read_all else unit["step_outputs"])
+    if status:
+        return _failure(program, tables.GET_FAILED if status > 0 else tables.BAD_VALUE, abs(status))
+    return tables.PAUSED
+
+
+@entry
+def run_steps(
+    program: Program,
+    mode: int,
+    grid: tuple[float, float, float],
+    span: tuple[int, int, int, int],
+    inputs: np.ndarray,
+    samples: np.ndarray,
+) -> int:
+    """Take the steps of `span`: the chunk's first step, the first and end step to take, and the run's last.
+
+    `grid` is the step, the bus capacitance and its initial voltage. Step k fills one column of `samples` with
+    the state at its start. The last step, or the one after a stop request, only lets units settle.
+    Modes other than STEPPING make one pass over the units, for initialisation.
+    """
+    step, capacitance, initial_voltage = grid
+    chunk_start, first, end, last = span
+    signals, status, ports, channels = program.signals, program.status, program.ports, program.channels
+    storage = capacitance / step
+    for count in range(first, end):
+        row = np.uint64(count - chunk_start)
+        status[tables.STEP] = count
+        closing = mode == tables.STEPPING and (count == last or status[tables.STOP_REQUEST] != 0)
+        if mode == tables.STEPPING:
+            for column in range(len(channels)):
+                samples[column, row] = signals[channels[column]]
+            status[tables.ROWS] = count + 1
+        if not closing:
+            for index in range(len(inputs)):
+                signals[index + 1] = inputs[index, row]
+
+        voltage = signals[0]
+        read_all = closing or count == end - 1
+        for index in range(len(program.units)):
+            unit = program.units[index]
+            multiple = unit["step_multiple"]
+            if (closing and not unit["settles"]) or (multiple > 1 and count % multiple):
+                continue
+            status[tables.ACTIVE_UNIT] = index
+            port = np.uint64(unit["port"])
+            if unit["port"] >= 0 and ports[port]["audited"]:
+                pass_mean_current(ports[port], signals, multiple)
+            outcome = _visit(program, unit, mode, count * step, multiple * step, read_all)
+            if outcome != tables.PAUSED:
+                return outcome
+            if unit["port"] >= 0:
+                take_offer(ports[port], signals, voltage, 0.1 * initial_voltage)
+        status[tables.ACTIVE_UNIT] = tables.NO_UNIT
+        if mode != tables.STEPPING:
+            break
+
+        for index in range(len(program.late_channels)):
+            late = program.late_channels[index]
+            samples[late, row] = signals[channels[late]]
+        if closing:
+            return tables.CLOSED
+
+        voltage = signals[0] = solve_bus(ports, voltage, storage)
+        for index in range(len(ports)):
+            settle_port(ports[index], signals, voltage, step)
+        if not tables.LOWEST_VOLTAGE * initial_voltage < voltage < tables.HIGHEST_VOLTAGE * initial_voltage:
+            return tables.BUS_RUNAWAY
+    return tables.PAUSED

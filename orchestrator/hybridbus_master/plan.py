@@ -1,0 +1,118 @@
+"""What the master is asked to run: units in stepping order, joined by named signals.
+
+A signal is `bus.voltage`, one of `Plan.inputs`, the name that an `Input` or `Output` gives itself, or one of
+a port's own (see `port_signal`). All are in SI units; current is positive into the bus.
+"""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+BUS_VOLTAGE = "bus.voltage"
+
+PortKind = Literal["current", "power", "voltage"]
+PortQuantity = Literal["current", "offered", "current_min", "current_max", "mean_current"]
+Value = float | int | bool | str
+
+
+def port_signal(unit: str, quantity: PortQuantity) -> str:
+    """`current` flowed in the last step, and `mean_current` since the unit itself last stepped.
+
+    `offered` and the two limits describe the unit's latest offer, at the voltage before the step.
+    """
+    return f"{unit}:{quantity}"
+
+
+@dataclass(frozen=True)
+class Term:
+    signal: str
+    gain: float = 1.0
+
+
+@dataclass(frozen=True)
+class Input:
+    """An FMU input, set to `offset` plus the terms: before each step, or only during initialisation."""
+
+    variable: str
+    signal: str
+    terms: tuple[Term, ...] = ()
+    offset: float = 0.0
+    every_step: bool = True
+
+
+@dataclass(frozen=True)
+class Output:
+    """An FMU variable, published as factor·value + offset: after each step, or only now and then.
+
+    A late one describes the start of the step just taken, not its end.
+    """
+
+    variable: str
+    signal: str
+    every_step: bool = True
+    late: bool = False
+    factor: float = 1.0
+    offset: float = 0.0
+
+
+@dataclass(frozen=True)
+class Port:
+    """A unit's terminal on the bus. `signal` is the current, power or voltage that it gives.
+
+    The slope of the offer is the signal `conductance` or else 1/`resistance`; limits are signals too.
+    """
+
+    kind: PortKind
+    signal: str
+    resistance: float | None = None
+    conductance: str | None = None
+    current_min: str | None = None
+    current_max: str | None = None
+
+
+@dataclass(frozen=True)
+class Unit:
+    """One FMU instance. One that `settles` closes each step at the start of the next, so it gets one more."""
+
+    name: str
+    folder: Path
+    parameters: dict[str, Value] = field(default_factory=dict)
+    inputs: tuple[Input, ...] = ()
+    outputs: tuple[Output, ...] = ()
+    port: Port | None = None
+    settles: bool = False
+    step_multiple: int = 1
+    timeout: float = 60.0
+
+
+@dataclass(frozen=True)
+class SetEvent:
+    """Before this step, a tunable parameter or an input takes a value; an input loses its connection."""
+
+    step: int
+    unit: str
+    variable: str
+    value: Value
+
+
+@dataclass(frozen=True)
+class SwitchEvent:
+    """Before this step, a port leaves or joins the bus."""
+
+    step: int
+    unit: str
+    connected: bool
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`inputs` are the signals that the caller supplies, and `channels` those it gets back for every step."""
+
+    step: float
+    steps: int
+    initial_voltage: float
+    capacitance: float
+    units: tuple[Unit, ...]
+    inputs: tuple[str, ...] = ()
+    channels: tuple[str, ...] = ()
+    events: tuple[SetEvent | SwitchEvent, ...] = ()

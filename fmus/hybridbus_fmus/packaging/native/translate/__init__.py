@@ -1,0 +1,1 @@
+"""Translates the models' subset of Python to C."""

@@ -6,6 +6,9 @@ import math
 PEAK_TIP_SPEED_RATIO = 8.100117
 PEAK_POWER_COEFFICIENT = 0.4800119
 RUNAWAY_TIP_SPEED_RATIO = 13.4019
+# After a storm a turbine restarts below this share of the cut-out speed.
+RESTART_SHARE = 0.85
+GUST_TIME_CONSTANT = 1.0
 
 
 def torque_shape(relative_speed: float) -> tuple[float, float]:
@@ -26,3 +29,16 @@ def torque_shape(relative_speed: float) -> tuple[float, float]:
     lift = 116.0 * shifted - 5.0
     slope = -decay * inverse * inverse * (lift + inverse * (116.0 - 21.0 * lift))
     return (decay * lift * inverse + 0.0068) * scale, slope * scale * PEAK_TIP_SPEED_RATIO
+
+
+def pitched_torque_shape(relative_speed: float, pitch: float) -> float:
+    """`torque_shape` at a pitch β in degrees, without the slope. It is never negative.
+
+    Cp = 0.5176·(116/λᵢ − 0.4·β − 5)·exp(−21/λᵢ) + 0.0068·λ with 1/λᵢ = 1/(λ + 0.08·β) − 0.035/(β³ + 1).
+    """
+    ratio = max(relative_speed * PEAK_TIP_SPEED_RATIO, 0.5)
+    if ratio > 3.0 * RUNAWAY_TIP_SPEED_RATIO:
+        return 0.0
+    shifted = 1.0 / (ratio + 0.08 * pitch) - 0.035 / (pitch * pitch * pitch + 1.0)
+    torque = 0.5176 * (116.0 * shifted - 0.4 * pitch - 5.0) * math.exp(-21.0 * shifted) / ratio + 0.0068
+    return max(torque, 0.0) * (PEAK_TIP_SPEED_RATIO / PEAK_POWER_COEFFICIENT)

@@ -17,6 +17,8 @@ class SolarModule(Model):
     """Single-diode module, with the dependence on light and temperature of De Soto et al. (2006).
 
     With the diode's voltage x = V + I·R_s, the current is I = I_ph − I_sat·(exp(x/a) − 1) − x/R_sh.
+    A second diode, for recombination, takes I_sat2·(exp(x/a₂) − 1) as well; I_sat2 grows with temperature as
+    the square root of I_sat.
     """
 
     photocurrent: float = parameter(8.882, "A", "Module light current at 1000 W/m², 25 °C", positive=True)
@@ -27,12 +29,18 @@ class SolarModule(Model):
         1.488, "V", "Ideality × cells in series × thermal voltage, at 25 °C", positive=True
     )
     photocurrent_drift: float = parameter(0.00306, "A/K", "Rise of the light current with temperature")
+    second_saturation_current: float = parameter(
+        0.0, "A", "Saturation current of a second diode at 25 °C; zero for none", minimum=0.0
+    )
+    second_diode_voltage: float = parameter(3.083, "V", "As diode_voltage, for the second", positive=True)
 
     light: float = state()
     dark: float = state()
     shunt: float = state()
     thermal: float = state()
     junction: float = state()
+    second_dark: float = state()
+    second_thermal: float = state()
 
     def expose(self, irradiance: float, celsius: float) -> None:
         """Set the conditions for the methods below."""
@@ -46,9 +54,12 @@ class SolarModule(Model):
         self.dark = self.saturation_current * growth
         self.shunt = suns / self.shunt_resistance
         self.thermal = self.diode_voltage * ratio
+        if self.second_saturation_current > 0.0:
+            self.second_dark = self.second_saturation_current * math.sqrt(growth)
+            self.second_thermal = self.second_diode_voltage * ratio
 
     def open_circuit_estimate(self) -> float:
-        """The open-circuit voltage without the shunt: a little above the true one."""
+        """The open-circuit voltage without the shunt and the second diode: a little above the true one."""
         return self.thermal * math.log1p(self.light / self.dark)
 
     def junction_current(self, junction: float) -> tuple[float, float, float]:
@@ -56,6 +67,14 @@ class SolarModule(Model):
         inverse = 1.0 / self.thermal
         diode = self.dark * math.exp(junction * inverse)
         current = self.light + self.dark - diode - junction * self.shunt
+        if self.second_dark > 0.0:
+            second = self.second_dark * math.exp(junction / self.second_thermal)
+            second_slope = second / self.second_thermal
+            return (
+                current + self.second_dark - second,
+                diode * inverse + second_slope + self.shunt,
+                diode * inverse * inverse + second_slope / self.second_thermal,
+            )
         return current, diode * inverse + self.shunt, diode * inverse * inverse
 
     def best_point(self) -> tuple[float, float]:
@@ -92,3 +111,20 @@ class SolarModule(Model):
             if abs(change) < 1e-4 * self.thermal:
                 break
         return max(current, 0.0)
+
+    def power_line(self, current: float) -> float:
+        """The voltage of the maximum power point that has this current, whatever the light.
+
+        There the diodes' conductance g obeys g·(x − 2·I·R_s) = I. The shunt is left out.
+        """
+        drop = current * self.series_resistance
+        junction = 2.0 * drop + self.thermal * math.log1p(0.05 * current / self.dark)
+        for _ in range(30):
+            _current, slope, bend = self.junction_current(junction)
+            conductance = slope - self.shunt
+            across = junction - 2.0 * drop
+            change = math.log(conductance * across / current) / (bend / conductance + 1.0 / across)
+            junction -= min(change, 0.5 * across)
+            if abs(change) < 1e-3 * self.thermal:
+                break
+        return junction - drop

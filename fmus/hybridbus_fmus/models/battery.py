@@ -5,11 +5,13 @@ from itertools import pairwise
 from typing import Any
 
 from ..declaration import choice, output, parameter, shorthand, state, table
+from ..elements.lead_acid import CELL_VOLTAGE, cell_resistance, gassing_voltage, rest_voltage
 from ..elements.numerics import clip, current_for_power, lag_gain
 from ..elements.store import USABLE_ROOM, Store
 from .battery_presets import LEAD_ACID, PRESETS
 
 CONVERTER, DIRECT = 1, 2
+CIRCUIT, CELL_FORMULA = 1, 2
 SEGMENTS = 10
 SECONDS_PER_HOUR = 3600.0
 
@@ -23,6 +25,14 @@ class Battery(Store):
 
     The current is held to its limits and fades out at `soc_min` and `soc_max`. Straight on the bus, the
     protection that enforces them takes up the voltage difference, which counts as a loss.
+
+    The `lead_acid` voltage model (Icaza et al. 2018, eqs. 25 to 28) replaces that circuit. For each 2 V cell,
+    with r the charging current over the capacity in Ah,
+
+        V = V_r + r·(0.189/(1.142 − soc) + R_i) + max(soc − 0.9, 0)·ln(300·r + 1)    on charge,
+        V = V_r + r·(0.189/soc + R_i)    on discharge.
+
+    V_r and R_i depend on `temperature` alone, so the voltage at rest tells nothing of the charge.
     """
 
     name = "battery"
@@ -52,6 +62,8 @@ class Battery(Store):
     )
     soc_max: float = parameter(1.0, "1", "Highest state of charge", minimum=0.0, maximum=1.0, tunable=True)
     initial_soc: float = parameter(0.7, "1", "State of charge at the start", minimum=0.0, maximum=1.0)
+    voltage_model: int = choice(("circuit", "lead_acid"), "The equivalent circuit, or a lead-acid formula")
+    temperature: float = parameter(22.0, "degC", "For the lead-acid formula", minimum=-40.0, maximum=60.0)
 
     terminal_voltage: float = output("V", "Voltage of the bank", recorded=True, late=True)
     terminal_current: float = output("A", "Current out of the bank", late=True)
@@ -68,6 +80,9 @@ class Battery(Store):
     step_resistance: float = state()
     segment: int = state(0)
     curve_area: list[float] = state(size=SEGMENTS + 1)
+    cells: float = state()
+    cells_at_rest: float = state()
+    gassing: float = state()
 
     def configure(self, h: float) -> None:
         super().configure(h)
@@ -82,13 +97,20 @@ class Battery(Store):
             mean = 0.5 * (self.open_circuit_voltage[index] + self.open_circuit_voltage[index + 1])
             self.curve_area[index + 1] = self.curve_area[index] + mean / SEGMENTS
         self.energy_capacity = self.modules * self.charge * self.curve_area[SEGMENTS]
+        if self.voltage_model == CELL_FORMULA:
+            self.cells = self.module_voltage / CELL_VOLTAGE
+            self.cells_at_rest = self.cells * rest_voltage(self.temperature)
+            self.energy_capacity = self.modules * self.charge * self.cells_at_rest
         rated_current = max(self.max_charge_current, self.max_discharge_current)
         self.rate_converter(self.modules * self.module_voltage * rated_current)
 
     def initialize(self) -> None:
         self.soc = self.initial_soc
         self.segment = self.segment_at(self.soc)
-        self.take_stock()
+        if self.voltage_model == CIRCUIT:
+            self.take_stock()
+        else:
+            self.pass_through_cells(0.0, 0.0)
         self.make_offer(0.0)
         self.terminal_voltage = self.series * self.emf
 
@@ -113,13 +135,18 @@ class Battery(Store):
 
     def make_offer(self, h: float) -> None:
         """Over a step at constant current, a module's mean voltage is emf − step_resistance·i."""
-        low = self.open_circuit_voltage[self.segment]
-        slope = (self.open_circuit_voltage[self.segment + 1] - low) * SEGMENTS
-        at_rest = low + slope * (self.soc - self.segment * (1.0 / SEGMENTS))
-        emf = at_rest - self.rc_resistance * self.rc_current * self.rc_mean
-        resistance = (
-            self.resistance + self.rc_resistance * (1.0 - self.rc_mean) + 0.5 * slope * self.soc_per_ampere
-        )
+        if self.voltage_model == CIRCUIT:
+            low = self.open_circuit_voltage[self.segment]
+            slope = (self.open_circuit_voltage[self.segment + 1] - low) * SEGMENTS
+            at_rest = low + slope * (self.soc - self.segment * (1.0 / SEGMENTS))
+            emf = at_rest - self.rc_resistance * self.rc_current * self.rc_mean
+            resistance = (
+                self.resistance
+                + self.rc_resistance * (1.0 - self.rc_mean)
+                + 0.5 * slope * self.soc_per_ampere
+            )
+        else:
+            emf, resistance = self.cell_line()
         self.emf = emf
         self.step_resistance = resistance
         charge = clip((self.soc_max - self.soc) * self.room_current, 0.0, self.max_charge_current)
@@ -153,7 +180,10 @@ class Battery(Store):
             current = current_for_power(power, self.emf, self.step_resistance)
         self.terminal_voltage = self.series * (self.emf - self.step_resistance * current)
         self.terminal_current = self.parallel * current
-        self.pass_current(current, h)
+        if self.voltage_model == CIRCUIT:
+            self.pass_current(current, h)
+        else:
+            self.pass_through_cells(current, h)
 
     def pass_current(self, current: float, h: float) -> None:
         gap = self.rc_current - current
@@ -170,6 +200,23 @@ class Battery(Store):
             self.segment = segment
         self.energy_loss += self.modules * loss
         self.take_stock()
+
+    def cell_line(self) -> tuple[float, float]:
+        """A module's emf and resistance by the lead-acid formula, on the side of the last current."""
+        rate = -self.terminal_current / (self.parallel * self.capacity)
+        resistance = cell_resistance(self.soc, rate > 0.0, self.temperature)
+        gassing = gassing_voltage(self.soc, rate)
+        if gassing > 0.0 and self.connection == DIRECT:
+            # Against a held voltage the term would overshoot from step to step; this share cannot.
+            gassing = self.gassing + (gassing - self.gassing) * resistance / (resistance + gassing / rate)
+        self.gassing = gassing
+        return self.cells_at_rest + self.cells * gassing, self.cells * resistance / self.capacity
+
+    def pass_through_cells(self, current: float, h: float) -> None:
+        drop = self.step_resistance * current - self.cells * self.gassing
+        self.energy_loss += self.modules * drop * current * h
+        self.soc -= current * self.soc_per_ampere
+        self.energy_stored = self.energy_capacity * self.soc
 
     @classmethod
     def derive(cls, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..declaration import choice, input_, output, parameter, state
+from ..elements.bridge import bridge_constants
 from ..elements.shaft import Shaft
 from .passive_wind_presets import DESIGN_VOLTAGE, PRESETS, SMALL, similar_machine
 
@@ -98,10 +99,11 @@ class PassiveWind(Shaft):
     def configure(self, h: float) -> None:
         super().configure(h)
         self.torque_per_wind = 0.5 * self.air_density * math.pi * self.radius**3
-        self.emf_constant = 3.0 * math.sqrt(3.0) / math.pi * self.pole_pairs * self.flux
+        emf_constant, overlap = bridge_constants(self.pole_pairs, self.flux, self.stator_inductance)
+        self.emf_constant = emf_constant
+        self.overlap = overlap
         self.inductance = 18.0 / math.pi**2 * self.stator_inductance
         self.resistance = 18.0 / math.pi**2 * self.stator_resistance
-        self.overlap = 3.0 / math.pi * self.pole_pairs * self.stator_inductance
         yoke = self.yoke_volume * self.yoke_flux_density**2
         teeth = self.teeth_volume * self.teeth_flux_density**2
         self.hysteresis_torque = 2.0 / math.pi * self.hysteresis_factor * (yoke + teeth) * self.pole_pairs

@@ -4,44 +4,57 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..declaration import choice, input_, output, parameter, shorthand, state
-from ..elements.numerics import clip, lag_gain
+from ..elements.numerics import lag_gain
 from ..elements.solar_module import REFERENCE_IRRADIANCE, SolarModule
 from ..elements.source import Source
+from ..elements.tracker import BUCK_BOOST, Tracker
 
-IDEAL, CURRENT_ONLY = 1, 2
-BUCK_BOOST, BUCK, BOOST = 1, 2, 3
+IDEAL, CURRENT_ONLY, PERTURB_OBSERVE, FUZZY, POWER_LINE = 1, 2, 3, 4, 5
 # A step that holds more tracker moves than this gives the tracker's settled behaviour.
 MOST_MOVES_PER_STEP = 20
 DARKNESS = 1e-3
+# 44 two-diode modules. The light current and series resistance were fitted to 650 V and 14.75 A.
+TWO_DIODE_ARRAY: dict[str, Any] = {
+    "series": 22,
+    "parallel": 2.0,
+    "photocurrent": 7.96378,
+    "saturation_current": 2.5e-10,
+    "series_resistance": 0.40505,
+    "shunt_resistance": 300.0,
+    "diode_voltage": 1.5416,
+    "second_saturation_current": 3e-6,
+}
+PRESETS = {"two_diode_9600w": TWO_DIODE_ARRAY}
 
 
-class PvArray(SolarModule, Source):
-    """PV array: single-diode modules, cell temperature, tracker and averaged converter.
+class PvArray(Tracker, SolarModule, Source):
+    """PV array: one- or two-diode modules, cell temperature, tracker and averaged converter.
 
     Each module gives I = I_ph − I_sat·(exp((V + I·R_s)/a) − 1) − (V + I·R_s)/R_sh, with the parameters
     following light and temperature after De Soto et al. (2006). The cells approach
-    T_air + (NOCT − 20 °C)·G/(800 W/m²) with a first-order lag.
+    T_air + (NOCT − 20 °C)·G/(800 W/m²) with a first-order lag. A `second_saturation_current` above zero adds
+    a second diode term of the same form.
 
     The `ideal` tracker sits on the maximum power point. The `current_only` tracker (Tankari et al. 2011,
     Table 1) sets the ratio D = V_bus/V_pv and measures nothing but the array current: it moves D on in the
-    same direction while I_pv/D rises, and turns back when that falls.
+    same direction while I_pv/D rises, and turns back when that falls. `perturb_observe` does so with the
+    array's voltage and power. `fuzzy` sizes its moves by rules on the slope of the power. `power_line` sets
+    the voltage from the current and the cell temperature, along the line that joins the maximum power points
+    (Kolesnik and Kuperman 2017, eq. 19), times a trim that slow perturb-and-observe adjusts.
     """
 
     name = "pv_array"
     role = "solar"
+    presets = PRESETS
 
     rated_power: float = shorthand("W", "Array power at 1000 W/m², 25 °C", sets="parallel")
     series: int = parameter(4, "1", "Modules in each string", minimum=1)
     parallel: float = parameter(1.0, "1", "Strings; a fraction scales the array", positive=True, tunable=True)
     noct: float = parameter(45.0, "degC", "Nominal operating cell temperature", minimum=20.0, maximum=100.0)
     thermal_time_constant: float = parameter(300.0, "s", "Lag of the cell temperature", minimum=0.0)
-    converter: int = choice(
-        ("buck_boost", "buck", "boost"), "A buck keeps the array above the bus voltage, a boost below it"
-    )
-    tracker: int = choice(("ideal", "current_only"), "How the maximum power point is found")
-    tracker_period: float = parameter(0.01, "s", "Time between tracker moves", positive=True)
-    tracker_step: float = parameter(
-        0.005, "1", "Size of a tracker move, as a share of its setting", positive=True, maximum=0.2
+    tracker: int = choice(
+        ("ideal", "current_only", "perturb_observe", "fuzzy", "power_line"),
+        "How the maximum power point is found",
     )
 
     irradiance: float = input_(800.0, "W/m2", "Irradiance on the array's plane", minimum=0.0, recorded=True)
@@ -54,9 +67,7 @@ class PvArray(SolarModule, Source):
     heating: float = state()
     thermal_gain: float = state()
     duty: float = state()
-    duty_direction: float = state(1.0)
-    last_reduced_power: float = state()
-    tracker_clock: float = state()
+    voltage_reference: float = state()
 
     def configure(self, h: float) -> None:
         super().configure(h)
@@ -95,27 +106,47 @@ class PvArray(SolarModule, Source):
         if self.tracker != IDEAL or self.converter != BUCK_BOOST:
             bus = self.bus_voltage_per_module()
             self.duty = self.allowed_duty(bus / voltage)
+            self.voltage_reference = bus / self.duty
             if self.duty == 1.0:
                 return bus, self.current_at(bus)
         return voltage, current
 
-    def allowed_duty(self, duty: float) -> float:
-        return clip(duty, 1.0 if self.converter == BOOST else 1e-3, 1.0 if self.converter == BUCK else 1e3)
-
     def track(self, h: float) -> tuple[float, float]:
         bus = self.bus_voltage_per_module()
         self.tracker_clock += h
-        while self.tracker_clock >= 0.999999 * self.tracker_period:
-            self.tracker_clock -= self.tracker_period
-            reduced_power = self.current_at(bus / self.duty) / self.duty
-            if reduced_power == 0.0:
-                # Past open circuit the table has nothing to compare: head for a lower voltage.
-                self.duty_direction = 1.0
-            elif reduced_power <= self.last_reduced_power:
-                self.duty_direction = -self.duty_direction
-            self.last_reduced_power = reduced_power
-            self.duty = self.allowed_duty(self.duty * (1.0 + self.duty_direction * self.tracker_step))
+        if self.tracker == POWER_LINE:
+            return self.follow_power_line(bus)
+        if self.tracker != CURRENT_ONLY:
+            # These trackers hold the array's voltage, whatever the bus does.
+            self.duty = self.allowed_duty(bus / self.voltage_reference)
+        while self.move_due(self.tracker_period):
+            self.duty = self.allowed_duty(self.moved_duty(bus / self.duty))
+            self.voltage_reference = bus / self.duty
         return bus / self.duty, self.current_at(bus / self.duty)
+
+    def moved_duty(self, voltage: float) -> float:
+        current = self.current_at(voltage)
+        if self.tracker == CURRENT_ONLY:
+            return self.duty * (1.0 - self.perturb_and_observe(current / self.duty))
+        if self.tracker == FUZZY:
+            return self.duty / (1.0 + self.fuzzy_move(voltage * current, voltage))
+        return self.duty / (1.0 + self.perturb_and_observe(voltage * current))
+
+    def follow_power_line(self, bus: float) -> tuple[float, float]:
+        """The converter's fast loop settles, within the step, where the line crosses the array's curve."""
+        voltage = bus / self.allowed_duty(bus / self.voltage_reference)
+        current = self.current_at(voltage)
+        for _ in range(30):
+            wanted = self.trim * self.power_line(current) if current > 1e-9 else 0.8 * voltage
+            change = bus / self.allowed_duty(bus / wanted) - voltage
+            if abs(change) < 1e-4 * voltage:
+                break
+            voltage += change
+            current = self.current_at(voltage)
+        self.voltage_reference = voltage
+        while self.move_due(self.trim_period):
+            self.adjust_trim(voltage * current)
+        return voltage, current
 
     @classmethod
     def derive(cls, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

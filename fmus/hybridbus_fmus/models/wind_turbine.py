@@ -6,14 +6,12 @@ from itertools import pairwise
 from typing import Any
 
 from ..declaration import input_, output, parameter, state, table
+from ..elements.bridge import bridge_constants
 from ..elements.numerics import current_for_power, lag_gain
-from ..elements.rotor import torque_shape
+from ..elements.rotor import GUST_TIME_CONSTANT, RESTART_SHARE, torque_shape
 from ..elements.source import Source
 
 CURVE_SIZE = 64
-# After a storm the turbine restarts below this share of the cut-out speed.
-RESTART_SHARE = 0.85
-GUST_TIME_CONSTANT = 1.0
 
 
 class WindTurbine(Source):
@@ -77,8 +75,9 @@ class WindTurbine(Source):
         self.speed_per_wind = self.best_tip_speed_ratio / self.radius
         power_per_wind = 0.5 * self.air_density * math.pi * self.radius**2 * self.peak_power_coefficient
         self.torque_constant = power_per_wind / self.speed_per_wind**3
-        self.emf_constant = 3.0 * math.sqrt(3.0) / math.pi * self.pole_pairs * self.flux
-        self.overlap = 3.0 / math.pi * self.pole_pairs * self.stator_inductance
+        emf_constant, overlap = bridge_constants(self.pole_pairs, self.flux, self.stator_inductance)
+        self.emf_constant = emf_constant
+        self.overlap = overlap
         self.rated_speed = self.find_rated_speed()
         self.inertia_rate = self.inertia / h
         self.gust_gain = lag_gain(h, GUST_TIME_CONSTANT)

@@ -1,0 +1,234 @@
+"""Two-way link between the bus and a three-phase grid."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ..declaration import input_, output, parameter, state
+from ..elements.bus_unit import BusUnit
+from ..elements.current_loops import CurrentLoops
+from ..elements.integrator import limited_integral
+from ..elements.numerics import clip, current_for_power
+from ..elements.source import BUFFER_RELEASE
+
+# Peak phase voltage over rms line voltage, and over the link voltage with space-vector modulation.
+PHASE_PEAK = math.sqrt(2.0 / 3.0)
+MODULATION_LIMIT = 1.0 / math.sqrt(3.0)
+# The defaults suit a link of this voltage.
+REFERENCE_LINK = 650.0
+# Steps up to this many current-loop lags are sub-stepped, with this many sub-steps in each lag.
+LONGEST_DETAILED_STEP = 2.0
+SUBSTEPS_PER_LAG = 5.0
+LOCKED_ANGLE = 0.1
+BLOCKED, DETAILED, SETTLED = 0, 1, 2
+
+
+class GridInverter(CurrentLoops, BusUnit):
+    """Grid inverter: an averaged three-phase bridge that holds the bus by exporting and importing.
+
+    A phase-locked loop aligns a dq frame with the grid. An outer PI controller on the bus voltage asks for
+    the DC current i = K_p·e + K_i·∫e dt, with e = v − setpoint·V_nominal, and so for the d current. The q
+    current follows `reactive_setpoint`. Decoupled PI loops drive both through the filter:
+
+        L·di/dt = v_bridge − v_grid − (R + j·ω·L)·i,    |v_bridge| ≤ v/√3,    |i| ≤ the rated current.
+
+    Active current comes first at the limit. Steps up to twice `current_time_constant` are sub-stepped; at
+    longer ones the currents are settled and the outer loop is implicit.
+
+    While the grid's voltage is outside its window the inverter is off. It returns after `reconnect_delay`,
+    once locked. A link that is below the grid's peak is charged from the grid at the rated current.
+    """
+
+    name = "grid_inverter"
+    role = "grid"
+
+    rated_power: float = parameter(12000.0, "VA", "Apparent power at nominal grid voltage", positive=True)
+    nominal_grid_voltage: float = parameter(400.0, "V", "Nominal line voltage, rms", positive=True)
+    turns_ratio: float = parameter(
+        1.0, "1", "Transformer: bridge side over grid side; by default as fits the bus", positive=True
+    )
+    efficiency: float = parameter(0.98, "1", "Efficiency of the bridge", positive=True, maximum=1.0)
+    kp: float = parameter(0.6, "A/V", "Proportional gain on the bus voltage", minimum=0.0, tunable=True)
+    ki: float = parameter(20.0, "A/(V.s)", "Integral gain on the bus voltage", minimum=0.0, tunable=True)
+    setpoint: float = parameter(1.0, "1", "Regulated voltage over nominal", positive=True, tunable=True)
+    export_limit: float = parameter(
+        1.0, "1", "Most active current out, over rated", minimum=0.0, maximum=1.0, tunable=True
+    )
+    import_limit: float = parameter(
+        1.0, "1", "Most active current in, over rated", minimum=0.0, maximum=1.0, tunable=True
+    )
+    trip_below: float = parameter(0.5, "1", "Lowest grid voltage, over nominal", minimum=0.1, maximum=1.0)
+    trip_above: float = parameter(1.15, "1", "Highest grid voltage, over nominal", minimum=1.0)
+    reconnect_delay: float = parameter(0.2, "s", "Time for which the grid must be back", minimum=0.0)
+
+    grid_voltage: float = input_(400.0, "V", "Line voltage, rms; zero is an outage", minimum=0.0)
+    reactive_setpoint: float = input_(0.0, "var", "Reactive power to supply to the grid")
+
+    online: float = output("1", "1 while the inverter is on the grid", recorded=True)
+    active_power: float = output("W", "Power into the grid", recorded=True, late=True)
+    reactive_power: float = output("var", "Reactive power into the grid", recorded=True, late=True)
+    modulation: float = output("1", "Bridge voltage over the most that the link allows", late=True)
+    energy_source: float = output("J", "Energy taken from the grid", late=True)
+    energy_consumed: float = output("J", "Energy fed into the grid", late=True)
+    energy_imported: float = output("J", "Meter: energy taken from the grid", late=True)
+    energy_exported: float = output("J", "Meter: energy fed into the grid", late=True)
+    energy_loss: float = output("J", "Energy lost in bridge and filter", late=True)
+    energy_stored: float = output("J", "Energy held in the unit", late=True)
+
+    rated_current: float = state()
+    substeps: int = state(0)
+    mode: int = state(0)
+    healthy_time: float = state()
+    link_integral: float = state()
+    most_export: float = state()
+    most_import: float = state()
+    bridge_power: float = state()
+    buffer: float = state()
+
+    def configure(self, h: float) -> None:
+        super().configure(h)
+        self.rated_current = self.rated_power / (1.5 * self.bridge_side(self.nominal_grid_voltage))
+        lags = h / self.current_time_constant
+        self.substeps = (
+            int(lags * SUBSTEPS_PER_LAG + 0.999) if lags < 1.000001 * LONGEST_DETAILED_STEP else -1
+        )
+
+    def bridge_side(self, line_voltage: float) -> float:
+        return PHASE_PEAK * self.turns_ratio * line_voltage
+
+    def initialize(self) -> None:
+        self.lock()
+        self.healthy_time = self.reconnect_delay
+        self.step(0.0, 0.0)
+
+    def step(self, time: float, h: float) -> None:
+        self.grid_peak = self.bridge_side(self.grid_voltage)
+        self.bridge_limit = MODULATION_LIMIT * self.voltage
+        self.grid_power = self.grid_reactive = self.filter_loss = self.bridge_power = 0.0
+        self.mode = self.choose_mode(h)
+        self.online = 0.0 if self.mode == BLOCKED else 1.0
+        if self.mode == BLOCKED:
+            self.interrupt(h)
+            self.link_integral = 0.0
+            self.offer(0.0, 0.0, 0.0, 0.0, h)
+            return
+        self.most_export = self.link_current(self.export_limit) if self.has_headroom() else 0.0
+        self.most_import = -self.link_current(-self.import_limit)
+        gain = self.kp + self.ki * h
+        wanted = self.link_integral + gain * (self.voltage - self.setpoint * self.bus_nominal)
+        if self.mode == DETAILED:
+            self.run_loops(clip(wanted, -self.most_import, self.most_export), h)
+        else:
+            self.offer(-wanted, gain, -self.most_export, self.most_import, h)
+
+    def has_headroom(self) -> bool:
+        """Whether the link is high enough for the bridge to control its current."""
+        return self.reachable_quadrature(0.0, 0.0) < 0.5 * self.rated_current
+
+    def choose_mode(self, h: float) -> int:
+        level = self.grid_voltage / self.nominal_grid_voltage
+        if self.connected < 0.5 or level < self.trip_below or level > self.trip_above:
+            self.healthy_time = 0.0
+            self.drift(h)
+            return BLOCKED
+        self.healthy_time += h
+        if self.online == 1.0 and self.substeps > 0 and self.has_headroom():
+            return DETAILED
+        self.follow_grid(h)
+        ready = self.healthy_time >= self.reconnect_delay and abs(self.pll_error) < LOCKED_ANGLE
+        return SETTLED if ready or self.online == 1.0 else BLOCKED
+
+    def link_current(self, share: float) -> float:
+        """The current drawn from the link when this share of the rated current flows to the grid."""
+        current = share * self.rated_current
+        power = 1.5 * (self.grid_peak + self.filter_resistance * current) * current
+        return self.link_power(power) * self.amperes_per_watt()
+
+    def link_power(self, bridge_power: float) -> float:
+        return bridge_power / self.efficiency if bridge_power > 0.0 else bridge_power * self.efficiency
+
+    def power_at_bridge(self, link_power: float) -> float:
+        return link_power * self.efficiency if link_power > 0.0 else link_power / self.efficiency
+
+    def direct_reference(self, bridge_power: float) -> float:
+        direct = current_for_power(bridge_power / 1.5, self.grid_peak, -self.filter_resistance)
+        return clip(direct, -self.rated_current, self.rated_current)
+
+    def quadrature_reference(self, direct: float) -> float:
+        room = math.sqrt(self.rated_current * self.rated_current - direct * direct)
+        wanted = clip(-self.reactive_setpoint / (1.5 * self.grid_peak), -room, room)
+        return min(self.reachable_quadrature(direct, wanted), room)
+
+    def run_loops(self, link_current: float, h: float) -> None:
+        """Sub-step at the present bus voltage. What the bus then takes more or less goes to the buffer."""
+        direct = self.direct_reference(self.power_at_bridge(link_current * self.voltage))
+        quadrature = self.quadrature_reference(direct)
+        share = 1.0 / self.substeps
+        for _ in range(self.substeps):
+            self.follow_grid(share * h)
+            self.bridge_power += share * self.regulate(direct, quadrature, share * h, share)
+        current = (BUFFER_RELEASE * self.buffer / h - self.link_power(self.bridge_power)) / self.voltage
+        self.offer(current, 0.0, current, current, h)
+
+    def settle(self) -> None:
+        h = self.offer_span
+        if h == 0.0:
+            return
+        drawn = -self.delivered_current() * self.voltage
+        if self.mode == SETTLED:
+            self.bridge_power = self.power_at_bridge(drawn)
+            direct = self.direct_reference(self.bridge_power)
+            quadrature = self.quadrature_reference(direct) if self.has_headroom() else 0.0
+            self.carry(self.bridge_power, quadrature, h)
+        elif self.mode == DETAILED:
+            self.buffer += (drawn - self.link_power(self.bridge_power)) * h
+        if self.mode != BLOCKED:
+            error = self.voltage - self.setpoint * self.bus_nominal
+            self.link_integral = limited_integral(
+                self.link_integral, self.ki * error * h, self.kp * error, -self.most_import, self.most_export
+            )
+            self.link_integral = clip(self.link_integral, -self.most_import, self.most_export)
+        self.book(h)
+
+    def book(self, h: float) -> None:
+        self.active_power = self.grid_power
+        self.reactive_power = self.grid_reactive
+        self.current_d = self.filter_d
+        self.current_q = self.filter_q
+        self.modulation = self.bridge_peak / self.bridge_limit if self.bridge_limit > 0.0 else 0.0
+        if self.grid_power > 0.0:
+            self.energy_exported += self.grid_power * h
+        else:
+            self.energy_imported -= self.grid_power * h
+        self.energy_consumed = self.energy_exported
+        self.energy_source = self.energy_imported
+        self.energy_loss += (self.filter_loss + self.link_power(self.bridge_power) - self.bridge_power) * h
+        self.energy_stored = self.magnetic_energy() + self.buffer
+
+    @classmethod
+    def derive(cls, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
+        """A transformer if the bus is too low for the grid; filter and gains stay the same per unit."""
+        values = {**defaults, **given}
+        size = values["rated_power"] / defaults["rated_power"]
+        link = defaults["nominal_voltage"] / REFERENCE_LINK
+        grid = values["nominal_grid_voltage"] / defaults["nominal_grid_voltage"]
+        ratio = given.get("turns_ratio", min(link / grid, 1.0))
+        impedance = (grid * ratio) ** 2 / size
+        return {
+            "turns_ratio": ratio,
+            "grid_voltage": values["nominal_grid_voltage"],
+            "filter_inductance": defaults["filter_inductance"] * impedance,
+            "filter_resistance": defaults["filter_resistance"] * impedance,
+            "kp": defaults["kp"] * size / link**2,
+            "ki": defaults["ki"] * size / link**2,
+        }
+
+    @classmethod
+    def check(cls, values: Mapping[str, Any]) -> list[tuple[str, str]]:
+        peak = math.sqrt(2.0) * values["turns_ratio"] * values["nominal_grid_voltage"]
+        link = values["setpoint"] * values["nominal_voltage"]
+        if 0.0 < link < peak:
+            return [
+                ("turns_ratio", f"a {link:g} V link is below the grid's peak of {peak:.0f} V; lower this")
+            ]
+        return []

@@ -17,8 +17,12 @@ def model_description(
     values: Mapping[str, Any],
     identity: Mapping[str, str],
     capabilities: Mapping[str, str],
+    dependencies: Mapping[str, Sequence[str]] | None = None,
 ) -> Element:
-    """`values` replace start values; `identity` goes on the root, `capabilities` on CoSimulation."""
+    """`values` replace start values; `identity` goes on the root, `capabilities` on CoSimulation.
+
+    `dependencies` name what each output depends on at the start. Without them, that may be anything.
+    """
     root = Element(
         "fmiModelDescription",
         fmiVersion="2.0",
@@ -39,7 +43,7 @@ def model_description(
     )
     listing = SubElement(root, "ModelVariables")
     listing.extend(_scalar_element(scalar, values) for scalar in variables)
-    _add_structure(root, variables)
+    _add_structure(root, variables, dependencies)
     return root
 
 
@@ -86,7 +90,9 @@ def _scalar_element(scalar: Scalar, values: Mapping[str, Any]) -> Element:
     return element
 
 
-def _add_structure(root: Element, variables: Sequence[Scalar]) -> None:
+def _add_structure(
+    root: Element, variables: Sequence[Scalar], dependencies: Mapping[str, Sequence[str]] | None
+) -> None:
     structure = SubElement(root, "ModelStructure")
     outputs = [scalar for scalar in variables if scalar.variable.causality == "output"]
     if not outputs:
@@ -96,4 +102,7 @@ def _add_structure(root: Element, variables: Sequence[Scalar]) -> None:
     for scalar in outputs:
         # Only a step changes an output, so none follows an input directly.
         SubElement(after_a_step, "Unknown", index=str(scalar.reference + 1), dependencies="")
-        SubElement(at_the_start, "Unknown", index=str(scalar.reference + 1))
+        unknown = SubElement(at_the_start, "Unknown", index=str(scalar.reference + 1))
+        if dependencies is not None:
+            knowns = (known for known in variables if known.variable.name in dependencies[scalar.name])
+            unknown.set("dependencies", " ".join(str(known.reference + 1) for known in knowns))

@@ -24,6 +24,7 @@ from {package}.packaging import slave as _slave
 class Slave(_slave.ModelSlave):
     model_class = _model
     start_values = {values!r}
+    dependencies = {dependencies!r}
     identifier = "{identifier}"
     guid_text = "{guid}"
 
@@ -37,6 +38,8 @@ _BUILD_LOCK = threading.Lock()
 def build_python_fmu(model: type[Model], target: Path, values: Mapping[str, Any] | None = None) -> Path:
     """Write the FMU to `target`, with `values` as the start values of its parameters and inputs."""
     from pythonfmu.builder import FmuBuilder
+
+    from .native.dependencies import initial_dependencies
 
     values = dict(values or {})
     digest = fingerprint(model, values)
@@ -53,6 +56,7 @@ def build_python_fmu(model: type[Model], target: Path, values: Mapping[str, Any]
                 module=module,
                 class_name=model.__name__,
                 values=values,
+                dependencies=initial_dependencies(model),
                 identifier=identifier,
                 guid=uuid.uuid5(uuid.NAMESPACE_OID, identifier),
             ),

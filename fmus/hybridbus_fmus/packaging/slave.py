@@ -29,6 +29,7 @@ class ModelSlave(Fmi2Slave):
 
     model_class: ClassVar[type[Model]]
     start_values: ClassVar[Mapping[str, Any]]
+    dependencies: ClassVar[Mapping[str, Sequence[str]] | None] = None
     identifier: ClassVar[str]
     guid_text: ClassVar[str]
 
@@ -59,7 +60,9 @@ class ModelSlave(Fmi2Slave):
             "canGetAndSetFMUstate": "true",
             "canSerializeFMUstate": "true",
         }
-        return model_description(self.model_class, self.start_values, identity, capabilities)
+        return model_description(
+            self.model_class, self.start_values, identity, capabilities, self.dependencies
+        )
 
     def refresh(self) -> None:
         if self.stale:

@@ -19,7 +19,7 @@ def descriptions(
         "canSerializeFMUstate": "true",
     }
     identity = {"guid": token, "generationTool": "hybridbus"}
-    root = model_description(unit.model, unit.values, identity, capabilities)
+    root = model_description(unit.model, unit.values, identity, capabilities, unit.dependencies)
     if fmi_version == 3:
         return {
             "modelDescription.xml": _as_fmi3(root, identifier),

@@ -1,14 +1,19 @@
 """The generated file model.h, which is all that the FMI wrappers know of a model."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from ...model import Model
 from ..interface import Scalar, scalars
+from .dependencies import initial_dependencies
 from .translate.model_code import ModelCode
 from .translate.scope import File
 from .translate.text import block, real_literal, string_literal
+
+START = "static void unit_start(Unit *unit, double time)"
+RETUNE = "static void unit_retune(Unit *unit)"
+ADVANCE = "static inline void unit_advance(Unit *unit, double time, double h)"
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,7 @@ class Unit:
     model: type[Model]
     values: Mapping[str, Any]
     code: list[str]
+    dependencies: Mapping[str, Sequence[str]] | None = None
 
     def header(self, token: str) -> str:
         variables = scalars(self.model)
@@ -67,8 +73,9 @@ def model_unit(model: type[Model], values: Mapping[str, Any] | None = None) -> U
     entry_points = [
         "",
         f"typedef {code.type_name} Unit;",
-        f"static void unit_start(Unit *unit, double time) {{ {code.start}(unit); }}",
-        f"static void unit_retune(Unit *unit) {{ {code.retune}(unit); }}",
-        f"static inline void unit_advance(Unit *unit, double time, double h) {{ {code.advance}(unit, time, h); }}",
+        *block(START, [f"{code.start}(unit);"]),
+        *block(RETUNE, [f"{code.retune}(unit);"]),
+        *block(ADVANCE, [f"{code.advance}(unit, time, h);"]),
     ]
-    return Unit(model, start_values(model, values), file.lines + code.lines + entry_points)
+    lines = file.lines + code.lines + entry_points
+    return Unit(model, start_values(model, values), lines, initial_dependencies(model))

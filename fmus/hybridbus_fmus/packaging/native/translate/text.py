@@ -7,7 +7,7 @@ import textwrap
 INDENT = "    "
 WIDTH = 110
 
-# Keywords, the lower-case macros of common compilers and headers, and the functions that generated code calls.
+# Keywords, the lower-case macros of common compilers and headers, and the functions that our code calls.
 _RESERVED = re.compile(
     r"alignas|alignof|asm|auto|bool|break|case|cdecl|char|complex|const|constexpr|continue|default|do|double"
     r"|else|enum|environ|errno|extern|false|far|float|for|goto|i386|if|inline|int|linux|long|math_errhandling"

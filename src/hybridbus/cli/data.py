@@ -20,7 +20,8 @@ def command(
         list[str] | None,
         _option(
             "QUANTITY=COLUMN[:UNIT]",
-            "The column (header, or position from 1) of wind_speed, ghi, dni, dhi, poa, air_temperature or load.",
+            "The column (header, or position from 1) of wind_speed, ghi, dni, dhi, poa, air_temperature "
+            "or load.",
         ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON.")] = False,

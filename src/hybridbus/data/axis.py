@@ -1,7 +1,6 @@
 """Places the rows of a table on a regular grid of intervals."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from hybridbus.data.dates import LEAP_YEAR, TYPICAL_YEAR
 from hybridbus.data.formats import Format
 from hybridbus.data.messages import (
     DAY,
-    EPOCH,
     HOUR,
     counted,
     duration_text,
@@ -24,6 +22,7 @@ from hybridbus.data.messages import (
 from hybridbus.data.options import Stamp
 from hybridbus.data.stamps import TimeColumns, read_time
 from hybridbus.data.table import Table
+from hybridbus.data.typical_year import drop_leap_day, new_year, onto_one_year, typical_times
 from hybridbus.errors import InputError
 
 _FRACTION_BEFORE_STAMP = {"start": 0.0, "middle": 0.5, "end": 1.0}
@@ -89,10 +88,6 @@ def build_axis(table: Table, file_format: Format) -> Axis:
     return axis
 
 
-def _new_year(year: int) -> float:
-    return (datetime(year, 1, 1) - EPOCH).total_seconds()
-
-
 def _counted_axis(table: Table, stated: float | None) -> Axis:
     """Rows without stamps: a stated interval, or a whole year."""
     rows = np.arange(len(table))
@@ -104,8 +99,9 @@ def _counted_axis(table: Table, stated: float | None) -> Axis:
     interval = stated or _yearly_interval(count)
     if interval is None:
         raise refusal(
-            f"has no time stamps, and its {counted(count, 'row')} are not the 8760 hours of a year or a multiple; "
-            f"set {setting('interval', '1 h')}, or name the stamps with {setting('time_columns', ['COLUMN'])}"
+            f"has no time stamps, and its {counted(count, 'row')} are not the 8760 hours of a year or a "
+            f"multiple; set {setting('interval', '1 h')}, "
+            f"or name the stamps with {setting('time_columns', ['COLUMN'])}"
         )
     if stated is None and interval != HOUR:
         table.warnings.append(
@@ -126,11 +122,11 @@ def _as_year(axis: Axis, table: Table) -> Axis:
     """An undated series that lasts exactly a year starts on 1 January."""
     days = round(axis.length * axis.interval / DAY, 6)
     if days in (365, 366) and axis.regular:
-        axis.start, axis.typical_year = _new_year(TYPICAL_YEAR), True
+        axis.start, axis.typical_year = new_year(TYPICAL_YEAR), True
         axis.reading += "; one year from 1 January"
         if days == 366:
-            times = _onto_one_year(_new_year(LEAP_YEAR) + axis.positions * axis.interval)
-            kept = _drop_leap_day(times, table)
+            times = onto_one_year(new_year(LEAP_YEAR) + axis.positions * axis.interval)
+            kept = drop_leap_day(times, table)
             axis.rows = axis.rows[kept]
             axis.positions = np.round((times[kept] - axis.start) / axis.interval).astype(int)
     return axis
@@ -151,9 +147,9 @@ def _stamped_axis(table: Table, time: TimeColumns, file_format: Format, stated: 
     if dated:
         times = times + file_format.shift
         to_centre = (0.5 - before_stamp) * step
-        mapped = _typical_times(times + to_centre, step, file_format.typical_year, time.stamps.has_year)
+        mapped = typical_times(times + to_centre, step, file_format.typical_year, time.stamps.has_year)
         if mapped is not None:
-            rows, times, typical = rows[_drop_leap_day(mapped, table)], mapped - to_centre, True
+            rows, times, typical = rows[drop_leap_day(mapped, table)], mapped - to_centre, True
     rows = _in_order(table, time, rows, times)
     times = times[rows]
     positions, interval = _grid(table, times, rows, step)
@@ -195,39 +191,6 @@ def _evident_stamp(times: np.ndarray, step: float, dated: bool) -> Stamp:
     if dated and 60 <= step <= DAY and abs(first - step / 2) < 1:
         return "middle"
     return "start"
-
-
-def _onto_one_year(times: np.ndarray) -> np.ndarray:
-    """The same month, day and time in the typical year; NaN on 29 February."""
-    months = np.floor(times).astype("datetime64[s]").astype("datetime64[M]")
-    into_month = times - months.astype("datetime64[s]").astype(float)
-    month = months.astype(int) % 12
-    starts = (np.datetime64(f"{TYPICAL_YEAR}-01") + month).astype("datetime64[s]").astype(float)
-    return np.where((month == 1) & (into_month >= 28 * DAY), np.nan, starts + into_month)
-
-
-def _typical_times(centres: np.ndarray, step: float, declared: bool, has_year: bool) -> np.ndarray | None:
-    """The times within one year, if the rows are months taken from different years."""
-    jumps = np.flatnonzero(np.abs(np.diff(centres)) > 300 * DAY)
-    if has_year and not declared and not jumps.size:
-        return None
-    mapped = _onto_one_year(centres)
-    kept = mapped[~np.isnan(mapped)]
-    steps = np.diff(kept)
-    if not kept.size or (steps < -DAY).any():
-        return None
-    if not has_year or (declared and jumps.size):
-        return mapped
-    if declared:
-        return mapped if kept.size == mapped.size else None  # a real leap year keeps its dates
-    return None if (np.abs(mapped[jumps + 1] - mapped[jumps]) > DAY + step).any() else mapped
-
-
-def _drop_leap_day(times: np.ndarray, table: Table) -> np.ndarray:
-    kept = ~np.isnan(times)
-    if not kept.all():
-        table.warnings.append("29 February is left out, since a typical year has 365 days")
-    return kept
 
 
 def _in_order(table: Table, time: TimeColumns, rows: np.ndarray, times: np.ndarray) -> np.ndarray:
@@ -305,7 +268,8 @@ def _grid(table: Table, times: np.ndarray, rows: np.ndarray, step: float) -> tup
             return positions, float(interval)
     interval = _rounded(step)
     table.warnings.append(
-        f"the time stamps are irregular; each value holds until the next, averaged over {duration_text(interval)}"
+        f"the time stamps are irregular; each value holds until the next, "
+        f"averaged over {duration_text(interval)}"
     )
     return elapsed / interval, interval
 

@@ -132,7 +132,8 @@ def _check_widths(table: Table, odd_rows: dict[int, list[str]], first_line: int,
         cause += "; numbers with a comma in them need quotation marks, or semicolons between the cells"
     cause += f". If the header was mistaken, name its line with {setting('header_line', 1)}"
     long_lines = [first_line + row for row, cells in odd_rows.items() if any(cells[len(table.columns) :])]
-    surplus = np.intersect1d(long_lines, table.lines)
+    surplus = np.array(long_lines, dtype=int)
+    surplus = surplus[np.isin(surplus, table.lines)]
     if surplus.size:
         raise refusal(cause, surplus[0])
     for index in range(named or len(table.columns), len(table.columns)):

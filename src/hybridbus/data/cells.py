@@ -26,7 +26,8 @@ _MONTH = rf"(?i:(?:{'|'.join(MONTHS)})[a-z]{{0,6}})\.?"
 # These patterns run under both Python's engine and Arrow's.
 PATTERNS = {
     "number": rf"^[-+−]?(?:\d+(?:[.,{_SPACES}]\d{{2,3}})*(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?$",
-    "stamp": r"^(?:(?i:mon|tue|wed|thu|fri|sat|sun)[A-Za-z]*\.?,? )?(?:\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,8}:\d\d|\d{8}[T _]\d\d"
+    "stamp": r"^(?:(?i:mon|tue|wed|thu|fri|sat|sun)[A-Za-z]*\.?,? )?(?:\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}"
+    r"|\d{1,8}:\d\d|\d{8}[T _]\d\d"
     r"|\d{1,2}[-/.]\d{1,2}\.? +\d{1,2}:\d\d|\d{4}年"
     rf"|\d{{1,4}}\.?[- /]?{_MONTH}[-, /]*\d|{_MONTH}[- ]\d{{1,2}},?[- ]+\d)",
 }
@@ -46,7 +47,8 @@ def kind_of(cell: str) -> Kind:
 
 
 def tidy(cell: str) -> str:
-    return " ".join(cell.split()).strip('"').strip()
+    cell = " ".join(cell.split())
+    return cell[1:-1].strip() if cell.startswith('"') and cell.endswith('"') else cell
 
 
 def mask(flags: pa.Array) -> np.ndarray:
@@ -108,17 +110,18 @@ def _floats(cells: pa.Array) -> np.ndarray:
     return values
 
 
-def guess_decimal(cells: pa.Array, delimiter: str, lines: np.ndarray, column: str) -> str:
-    """The decimal mark where no cell proves it: every number is whole or looks like 1,234."""
+def guess_decimal(cells: pa.Array, usual: str, lines: np.ndarray, column: str) -> str:
+    """The decimal mark where no cell proves it: every number is whole or looks like 1,234.
+
+    `usual` holds the marks that are to be expected in this column.
+    """
     marked = np.flatnonzero(matching(cells, r"^[-+]?\d+[.,]\d+$"))
     if not marked.size:
         return "."
     text = cells[int(marked[0])].as_py()
     mark = "." if "." in text else ","
-    if delimiter == "," and mark == ".":
-        return mark
-    usual = "," if delimiter == ";" else "."
-    if mark == usual and not matching(cells, r"^[-+]?\d{3}$").any():
+    # 987 beside 1,023 suggests thousands.
+    if mark in usual and not matching(cells, r"^[-+]?\d{3}$").any():
         return mark
     other = "," if mark == "." else "."
     raise refusal(

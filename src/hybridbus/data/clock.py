@@ -88,7 +88,7 @@ def _undo_evident_changes(wall: np.ndarray, time: TimeColumns, warnings: list[st
     if not 0 < usual <= HOUR or not ((steps == 0) | (steps == usual + HOUR)).any():
         return wall
     best, first_change = wall, None
-    fewest = np.count_nonzero(steps != usual) + 1
+    fewest = _faults(wall) + 1
     for name in _RULES:
         times = _without_saving(wall, time, zoneinfo.ZoneInfo(name))
         if times is None:
@@ -99,8 +99,9 @@ def _undo_evident_changes(wall: np.ndarray, time: TimeColumns, warnings: list[st
             best, fewest, first_change = times, faults, wall[order[mended[0] + 1]]
     if first_change is not None:
         warnings.append(
-            f"the clock changes for daylight saving on {moment_text(to_datetime(first_change))[:10]}, so summer "
-            f"times were moved back one hour; name the zone with {setting('time_zone', 'Europe/Madrid')}"
+            f"the clock changes for daylight saving on {moment_text(to_datetime(first_change))[:10]}, so "
+            "summer times were moved back one hour; "
+            f"name the zone with {setting('time_zone', 'Europe/Madrid')}"
         )
     return best
 

@@ -19,13 +19,18 @@ _NAMES = {
     r"|^(solar |surface )?(irradiance|irradiation|radiation|insolation)( surface)?$|^(slr|solar rad)",
     "wind_speed": r"\bwind ?(speed|spd|vel)|\b(ws|wspd|wsp|spd|speed|vhub)(\d|\b)|^wind( \d+ ?m)?$|^w10$"
     r"|windgeschw|vitesse (du )?vent|velocidad (del )?viento|windsnelheid",
-    "air_temperature": r"\b(air ?t(emp\w*|c)?|temp(eratur[ea]?)?|dry ?bulb|tdry|tamb|ta|t\d+m|lufttemperatur)\b",
+    "air_temperature": r"\b(air ?t(emp\w*|c)?|temp(eratur[ea]?)?|dry ?bulb|tdry|tamb|ta|t\d+m)\b"
+    r"|lufttemperatur",
     "load": r"\b(load|demand|consum\w+|usage|verbrauch|last|verbruik|consommation|carga|demanda|offtake)\b",
 }
-_STATISTICS = r"(std|stdev|sd|sigma|max|min|maximum|minimum|flag|qc|source|uncert|count|accumulated|units?)\b"
+_STATISTICS = (
+    r"(std|stdev|sd|sigma|peak|max|(?<!\d )(?<!\d)min|maximum|minimum"
+    r"|flag|qc|source|uncert|count|accumulated|units?)\b"
+)
 _NOT = {
     "wind_speed": r"dir|gust|rotor|shaft|vertical|turbulence|\b[uvw]\b",
-    "air_temperature": r"dew|wet|module|cell|panel|soil|water|sea|batt|logger|apparent|surface|indoor|cr\d|chp|cm\d",
+    "air_temperature": r"dew|wet|module|cell|panel|soil|water|sea|batt|logger|apparent|surface"
+    r"|indoor|cr\d|chp|cm\d",
     "load": r"factor|reactive|shed",
     **dict.fromkeys(
         ("ghi", "dni", "dhi", "poa"), r"clear ?sky|clrsky|illum|extraterr|\buv|\bpar\b|direct$|diffuse \d"
@@ -90,7 +95,7 @@ def named_like(table: Table, quantity: str, among: list[int]) -> list[int]:
         meant = next((each for each, pattern in _NAMES.items() if re.search(pattern, name)), None)
         if name == "t" and unit:
             meant = "air_temperature"
-        excluded = re.search(rf"(?<!\d )(?:\b|(?<=\dm)|(?<=\dm\w)){_STATISTICS}|{_NOT[quantity]}", name)
+        excluded = re.search(rf"(?:\b|(?<=\dm)|(?<=\dm\w)){_STATISTICS}|{_NOT[quantity]}", name)
         if meant == quantity and not excluded and (unit is None or unit.measure in MEASURES[quantity]):
             found.append(index)
     return found
@@ -143,7 +148,7 @@ def _best(table: Table, quantity: str, candidates: list[int], hub_height: float 
         distance = 1e4 if height is None else abs(height - target)
         return table.kinds[index] == "empty", name != words(quantity), "instant" in name, distance
 
-    best = min(candidates, key=rank)
+    best = min(candidates, key=lambda index: (rank(index), table.names[index]))
     source = Source(quantity, [best])
     rivals = [
         quoted(table.label(index)) for index in candidates if index != best and rank(index) == rank(best)

@@ -7,11 +7,12 @@ a file which a spreadsheet has saved again reads like the original.
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from hybridbus.data.cells import kind_of
 from hybridbus.data.layout import Head, Layout, cell_at, find_layout, layout_below
 from hybridbus.data.messages import HOUR, refusal
-from hybridbus.data.options import DateOrder, Stamp
+from hybridbus.data.options import Stamp
 
 PLAIN_TABLE = "table"
 _NUMBER = r"([-+]?\d+(?:[.,]\d+)?)"
@@ -32,7 +33,6 @@ class Format:
     utc_offset: float | None = None
     stamp: Stamp | None = None
     shift: float = 0.0
-    date_order: DateOrder | None = None
     time_columns: list[str] | None = None
     interval: float | None = None
     typical_year: bool = False
@@ -92,17 +92,17 @@ def _labelled(head: Head, labels: int) -> Callable[..., float | None]:
 
 
 def _tmy3(head: Head) -> Recognised:
-    header = head.find(r"(?=.*date \(mm/dd/yyyy\))(?=.*time \(hh:mm\)).*\bghi")
+    header = head.find(r"date \(mm/dd/yyyy\)", r"time \(hh:mm\)", r"ghi\b.*")
     if header is None:
         return None
-    station = next((row for row in reversed(head.rows[:header]) if any(row)), [])
+    station = next((row for row in head.rows[:header] if None not in _numbers_at(row, 3, 4, 5)), [])
     zone, latitude, longitude, altitude = _numbers_at(station, 3, 4, 5, 6)
     found = Format("TMY3", latitude, longitude, altitude, zone, "end", typical_year=True, wind_height=10.0)
     return found, layout_below(head, header)
 
 
 def _epw(head: Head) -> Recognised:
-    location, periods = head.find("location,"), head.find("data periods,")
+    location, periods = head.find("location"), head.find("data periods")
     if location is None or periods is None:
         return None
     latitude, longitude, zone, altitude = _numbers_at(head.rows[location], 6, 7, 8, 9)
@@ -111,7 +111,7 @@ def _epw(head: Head) -> Recognised:
     if (_number(cell_at(head.rows[periods], 2)) or 1) == 1:
         found.time_columns = ["Year", "Month", "Day", "Hour"]  # hourly files put 0 or 60 in the minute
     offset = _after(r"irradiance time offset \(h\)", head.text(periods))
-    if offset is not None or head.find("location,unknown,-,unknown,ecmwf/era") is not None:
+    if offset is not None or head.find("location", "unknown", "ecmwf/era") is not None:
         # PVGIS names a local zone but writes its UTC rows, whose irradiance is that of an instant.
         found.name, found.utc_offset, found.stamp = "EPW (PVGIS)", 0.0, "middle"
         found.shift = HOUR * (-1.0 if offset is None else offset)
@@ -120,14 +120,14 @@ def _epw(head: Head) -> Recognised:
 
 
 def _pvgis(head: Head) -> Recognised:
-    header = head.find(r"(time|date)[^,]*,(.*,)?(g[bd]?\([hin]\)|g_?i\b|bi,|t2m|tamb|dry bulb)")
+    header = head.find(r"(time|date).{0,12}", r"g[bd]?\([hin]\)|g_?i|bi|t2m|tamb|dry bulb temp.*")
     if header is None:
         return None
     text = head.text(header)
-    has_stamps = re.match(r"\d{8}:\d{4}", cell_at(head.rows[head.following(header, 1)[0]], 0))
-    if "decimal degrees" not in text.lower() and not has_stamps:
+    has_stamps = any(re.fullmatch(r"\d{8}:\d{4}", cell) for cell in head.rows[head.following(header, 1)[0]])
+    if not re.search(r"(?im)^latitude \(decimal degrees\):", text) and not has_stamps:
         return None
-    typical = "utc" in head.rows[header][0].lower()
+    typical = "utc" in " ".join(head.rows[header]).lower()
     found = Format("PVGIS TMY" if typical else "PVGIS hourly", *_site(text), 0.0, "middle")
     found.shift = HOUR * (_after(r"irradiance time offset \(h\)", text) or 0.0)
     found.typical_year, found.standard_units, found.wind_height = typical, True, 10.0
@@ -140,11 +140,11 @@ def _pvgis(head: Head) -> Recognised:
 
 
 def _sam_csv(head: Head) -> Recognised:
-    labels = head.find(r"(?=(.*,)?lat(itude)?,)(?=.*\b(lon|longitude|lng)\b).*\b(time ?zone|tz)(,|$)")
-    if labels is None or head.find(r"(?=(.*,)?month,)(.*,)?hour,") is None:
+    labels = head.find("lat(itude)?", "lon(gitude)?|lng", "time ?zone|tz")
+    header = head.find("month", "day", "hour")
+    if labels is None or header is None or header <= labels:
         return None
-    value = _labelled(head, labels)
-    values, header = head.following(labels, 2)
+    value, values = _labelled(head, labels), head.following(labels, 1)[0]
     if value("latitude", "lat") is None:
         return None
     found = Format(
@@ -162,21 +162,21 @@ def _sam_csv(head: Head) -> Recognised:
 
 
 def _wind_toolkit(head: Head) -> Recognised:
-    site, header = head.find("siteid,"), head.find("year,month,day,")
+    site, header = head.find("siteid"), head.find("year", "month", "day")
     if site is None or header is None:
         return None
     text = head.text(header)
-    return Format("WIND Toolkit", *_site(text), _after("data timezone", text), "middle"), layout_below(
-        head, header
-    )
+    found = Format("WIND Toolkit", *_site(text), _after("data timezone", text), "middle")
+    return found, layout_below(head, header)
 
 
 def _srw(head: Head) -> Recognised:
-    fields = head.find(r"(?=(.*,)?speed(,|$))((temp\w*|pres\w*|speed|dir\w*)(,+|$))+$")
-    if fields is None or fields < 2:
+    fields = head.find("speed", "dir(ection)?|temp(erature)?")
+    if fields is None or fields < 2 or len(head.rows) < fields + 4:
         return None
     units, heights, first = head.following(fields, 3)
-    if kind_of(head.rows[units][0]) != "word":
+    is_srw_field = re.compile(r"(?i)temp\w*|pres\w*|speed|dir\w*|").fullmatch
+    if kind_of(head.rows[units][0]) != "word" or not is_srw_field(head.rows[fields][0]):
         return None
     station = [row for row in head.rows[:fields] if sum(map(bool, row)) > 5]
     found = Format("SRW", time_columns=[])
@@ -189,15 +189,12 @@ def _srw(head: Head) -> Recognised:
 
 
 def _nasa_power(head: Head) -> Recognised:
-    end = head.find("['=]?-end header-")
-    if end is None and head.find(".*nasa/power .*data") is not None:
-        # A spreadsheet takes the two marker lines for formulas, and writes an error in their place.
-        header = head.find(r"(lat,lon,)?(parameter,)?year,")
-        end = header - 1 if header else None
-    if end is None:
+    # The marker lines may be gone: a spreadsheet takes them for formulas.
+    title, header = head.find(r".*-(begin|end) header-|nasa/power .*data"), head.find("year|parameter")
+    if title is None or header is None:
         return None
-    text = head.text(end)
-    layout = layout_below(head, head.following(end, 1)[0])
+    text = head.text(header)
+    layout = layout_below(head, header)
     if "PARAMETER" in map(str.upper, layout.names):
         raise refusal("this NASA POWER file holds monthly means; download hourly data instead")
     latitude, longitude, _ = _site(text)
@@ -214,15 +211,15 @@ def _nasa_power(head: Head) -> Recognised:
 
 
 def _open_meteo(head: Head) -> Recognised:
-    labels = head.find("(location_id,)?latitude,longitude,elevation,utc_offset_seconds")
+    labels = head.find("latitude", "longitude", "utc_offset_seconds")
     if labels is None:
         return None
     value = _labelled(head, labels)
-    headers = [n for n, row in enumerate(head.rows) if "time" in map(str.lower, row[:2])]
+    headers = head.having("time")
     if not headers:
         return None
     # Current conditions come first, as a table of one row.
-    header = next((n for n, after in zip(headers, headers[1:], strict=False) if after - n > 3), headers[-1])
+    header = next((n for n, after in pairwise(headers) if after - n > 3), headers[-1])
     names = [name.lower() for name in head.rows[header]]
     found = Format("Open-Meteo", value("latitude"), value("longitude"), value("elevation"))
     found.utc_offset = (value("utc_offset_seconds") or 0.0) / HOUR
@@ -236,7 +233,7 @@ def _open_meteo(head: Head) -> Recognised:
 
 
 def _renewables_ninja(head: Head) -> Recognised:
-    title, header = head.find(r"#? ?renewables\.ninja"), head.find("(time|utc),")
+    title, header = head.find(r"#? ?renewables\.ninja.*"), head.find("time|utc")
     if title is None or header is None:
         return None
     text = head.text(header)
@@ -244,7 +241,13 @@ def _renewables_ninja(head: Head) -> Recognised:
     for name in layout.names:
         unit = re.search(rf"(?i)\b{re.escape(name)} in (\S+)", text)
         layout.units.append(unit[1].rstrip(",") if unit else "")
-    found = Format("renewables.ninja", *_site(text), 0.0, "start", time_columns=layout.names[:1])
+    found = Format(
+        "renewables.ninja",
+        *_site(text),
+        0.0,
+        "start",
+        time_columns=[name for name in layout.names if name.lower() in ("time", "utc")][:1],
+    )
     found.wind_height = _after("height", text)
     found.sums = [("poa", ("irradiance_direct", "irradiance_diffuse"))]
     found.hint = 'its "electricity" is a plant\'s output; download it with "Include raw data" for the weather'
@@ -252,17 +255,18 @@ def _renewables_ninja(head: Head) -> Recognised:
 
 
 def _toa5(head: Head) -> Recognised:
-    title = head.find("toa5,")
+    title = head.find("toa5")
     if title is None:
         return None
-    names, units, third = head.following(title, 3)
-    first = third if kind_of(head.rows[third][0]) == "stamp" else third + 1
+    names = head.find("timestamp|tmstamp") or head.following(title, 1)[0]
+    units, third = head.following(names, 2)
+    first = third if "stamp" in map(kind_of, head.rows[third]) else third + 1
     # A logger stamps a record when it stores it, at the end of the interval.
     return Format("Campbell TOA5", stamp="end"), Layout(head.rows[names], first, head.rows[units])
 
 
 def _windographer(head: Head) -> Recognised:
-    title, header = head.find(".*by windographer"), head.find("date/time,")
+    title, header = head.find(".*by windographer.*"), head.find("date/time")
     if title is None or header is None:
         return None
     text = head.text(header)

@@ -105,9 +105,10 @@ def fill_gaps(
         rule = "previous_day" if _is_leap_day(axis, first, end) else options.long_gaps
         if rule == "refuse":
             raise refusal(
-                f"{quantity} has a gap of {duration_text((end - first) * axis.interval)} from {axis.moment(first)}, "
-                f"and only gaps up to {duration_text(max_gap)} are filled unasked; choose a rule with "
-                f"{setting('long_gaps', 'interpolate')}, or previous_day, hold or zero, or raise max_gap (--max-gap)"
+                f"{quantity} has a gap of {duration_text((end - first) * axis.interval)} from "
+                f"{axis.moment(first)}, and only gaps up to {duration_text(max_gap)} are filled unasked; "
+                f"choose a rule with {setting('long_gaps', 'interpolate')}, or previous_day, hold or zero; "
+                "or raise max_gap (--max-gap)"
             )
         _apply_rule(rule, filled, first, end, axis.interval)
         if _is_leap_day(axis, first, end):
@@ -149,5 +150,6 @@ def _report(quantity: str, gaps: np.ndarray, axis: Axis, method: str) -> str:
     longest = int(np.argmax(lengths))
     return (
         f"{quantity}: filled {counted(len(gaps), 'gap')} ({counted(lengths.sum(), 'sample')}) by {method}; "
-        f"the longest is {duration_text(lengths[longest] * axis.interval)} from {axis.moment(gaps[longest, 0])}"
+        f"the longest is {duration_text(lengths[longest] * axis.interval)} "
+        f"from {axis.moment(gaps[longest, 0])}"
     )

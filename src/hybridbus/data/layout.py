@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from hybridbus.data import limits
 from hybridbus.data.cells import Kind, kind_of, tidy
@@ -12,7 +13,7 @@ from hybridbus.data.messages import refusal, setting
 from hybridbus.data.units import parse_unit
 
 _VALUE_KINDS = ("number", "stamp")
-_COLUMNS_TO_JUDGE = 12
+_COLUMNS_TO_JUDGE = 60
 
 
 @dataclass
@@ -25,10 +26,25 @@ class Head:
     def text(self, end: int) -> str:
         return "\n".join(" ".join(filter(None, row)) for row in self.rows[:end])
 
-    def find(self, pattern: str) -> int | None:
-        """The first row that starts with `pattern`, with its cells joined by commas."""
-        regex = re.compile(pattern, re.IGNORECASE)
-        return next((n for n, row in enumerate(self.rows) if regex.match(",".join(row).lstrip(","))), None)
+    def having(self, *patterns: str) -> list[int]:
+        """The rows in which each pattern matches a whole cell, in any order and letter case."""
+        regexes = [re.compile(pattern, re.IGNORECASE) for pattern in patterns]
+        return [
+            index
+            for index, cells in self._labels.items()
+            if all(any(map(regex.fullmatch, cells)) for regex in regexes)
+        ]
+
+    def find(self, *patterns: str) -> int | None:
+        return next(iter(self.having(*patterns)), None)
+
+    @cached_property
+    def _labels(self) -> dict[int, set[str]]:
+        """Each row's cells that could be a label, which spares the search the rows of numbers."""
+        return {
+            n: {cell for cell in row if len(cell) > 1 and not cell[0].isdigit()}
+            for n, row in enumerate(self.rows)
+        }
 
     def following(self, index: int, count: int) -> list[int]:
         """The next `count` rows that are not blank."""
@@ -89,16 +105,16 @@ def _delimiter(lines: list[str]) -> str:
     sample = filled[:: max(1, len(filled) // 40)]
     if _is_single_column(filled):
         return ";" if any("," in line for line in sample[1:]) else "\t"
-    scores = {
-        delimiter: sum(_holds_values(split_line(line, delimiter)) for line in sample)
-        for delimiter in "\t;|, "
-    }
+    scores = {delimiter: sum(_holds_values(line, delimiter) for line in sample) for delimiter in "\t;|, "}
     # Commas and spaces also occur within cells, so the rarer marks go first.
     return next(mark for mark, score in scores.items() if 2 * score >= max(scores.values()))
 
 
-def _holds_values(cells: list[str]) -> bool:
-    return len(cells) > 1 and any(kind_of(cell) in _VALUE_KINDS for cell in cells[:_COLUMNS_TO_JUDGE])
+def _holds_values(line: str, delimiter: str) -> bool:
+    cells = split_line(line, delimiter)[:_COLUMNS_TO_JUDGE]
+    values = sum(kind_of(cell) in _VALUE_KINDS for cell in cells)
+    # Any sentence with a number in it splits at spaces.
+    return len(cells) > 1 and values > (len(cells) / 2 if delimiter == " " else 0)
 
 
 def _is_single_column(lines: list[str]) -> bool:
@@ -119,7 +135,9 @@ def _is_single_column(lines: list[str]) -> bool:
 
 def key_column(rows: list[list[str]]) -> tuple[int, Kind]:
     """The column that tells rows of data from titles and footers, and the kind that it holds."""
-    kinds = [[kind_of(cell) for cell in row[:_COLUMNS_TO_JUDGE]] for row in rows]
+    filled = [row for row in rows if any(row)]
+    sample = filled[:: max(1, len(filled) // 100)]
+    kinds = [[kind_of(cell) for cell in row[:_COLUMNS_TO_JUDGE]] for row in sample]
     tally = Counter((n, kind) for row in kinds for n, kind in enumerate(row) if kind in _VALUE_KINDS)
     if not tally:
         raise refusal(f"found no table of numbers within the first {limits.HEAD_LINES} lines")
@@ -166,23 +184,34 @@ def _is_comment(row: list[str]) -> bool:
 
 def _is_unit_row(row: list[str]) -> bool:
     cells = [cell for cell in row if kind_of(cell) != "empty"]
-    if not cells or any(kind_of(cell) != "word" for cell in cells):
+    if not cells:
+        return "-" in row
+    if any(kind_of(cell) != "word" for cell in cells):
         return False
     if re.fullmatch(r"(?i)(date|time|hour|day|year|t)(stamp|time)?", row[0]):
         return False
     return 2 * sum(bool(parse_unit(cell)) or cell[0] in "[(" for cell in cells) >= len(cells)
 
 
+def _is_damaged_row(row: list[str], column: int, typical: list[str]) -> bool:
+    """A row of data with a bad key cell must not pass for a header or a title."""
+    key = cell_at(row, column)
+    if len(row) != len(typical) or _is_unit_row(row) or not (kind_of(key) == "empty" or key[0].isdigit()):
+        return False
+    pairs = zip(map(kind_of, row), map(kind_of, typical), strict=True)
+    others = [own for n, (own, usual) in enumerate(pairs) if n != column and usual in _VALUE_KINDS]
+    return "word" not in others if others else kind_of(key) == "empty"
+
+
 def _first_data_row(rows: list[list[str]]) -> int:
     """The start of the first run of data rows that is too long to be a note on the site."""
     column, kind = key_column(rows)
+    typical = next((row for row in reversed(rows) if kind_of(cell_at(row, column)) == kind), [])
     runs: list[list[int]] = [[]]
     for index, row in enumerate(rows):
         if not any(row) or _is_comment(row):
             continue
-        key = cell_at(row, column)
-        only_marks = bool(key) and all(kind_of(cell) != "word" for cell in row)
-        if kind_of(key) == kind or (kind_of(key) == "empty" and only_marks):
+        if kind_of(cell_at(row, column)) == kind or _is_damaged_row(row, column, typical):
             runs[-1].append(index)
         elif runs[-1]:
             runs.append([])

@@ -20,6 +20,7 @@ def open_table(path: Path, options: DataOptions) -> tuple[Table, Format]:
         table, file_format = body.parquet_table(content, options), Format()
     _check_header_values(file_format)
     table.apply_filter()
+    table.move_units_to_header()
     return table, file_format
 
 

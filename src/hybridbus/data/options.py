@@ -38,33 +38,38 @@ class DataOptions(BaseModel):
         'and "|" separates alternatives.',
     )
     sheet: str | None = Field(
-        None, description="The worksheet of an xlsx file: its name, or position from 1."
+        default=None, description="The worksheet of an xlsx file: its name, or position from 1."
     )
-    header_line: int | None = Field(None, ge=1, description="The line that holds the column names.")
-    decimal: Literal[".", ","] | None = Field(None, description="The decimal mark.")
+    header_line: int | None = Field(default=None, ge=1, description="The line that holds the column names.")
+    decimal: Literal[".", ","] | None = Field(default=None, description="The decimal mark.")
     missing: list[float | str] = Field(
         default_factory=list, description="Further numbers or words that stand for a missing value."
     )
     time_columns: list[str] | None = Field(
-        None,
+        default=None,
         description='The column of the time stamps ("COLUMN:UNIT" for elapsed time), or a date column and '
         "a time column. An empty list ignores the file's stamps.",
     )
-    date_order: DateOrder | None = Field(None, description="How to read a date such as 01/02/2024.")
+    date_order: DateOrder | None = Field(default=None, description="How to read a date such as 01/02/2024.")
     time_zone: str | None = Field(
-        None, description='The clock of the time stamps: "UTC", "UTC+1", or a name such as "Europe/Madrid".'
+        default=None,
+        description='The clock of the time stamps: "UTC", "UTC+1", or a name such as "Europe/Madrid".',
     )
     stamp: Stamp | None = Field(
-        None, description="Where a time stamp lies in the interval that its row stands for."
+        default=None, description="Where a time stamp lies in the interval that its row stands for."
     )
     interval: float | str | None = Field(
-        None, description='The time from one row to the next, such as "10 min", for a file without stamps.'
+        default=None,
+        description='The time from one row to the next, such as "10 min", for a file without stamps.',
     )
-    cumulative: bool | None = Field(None, description="Whether the load column is a running meter reading.")
+    cumulative: bool | None = Field(
+        default=None, description="Whether the load column is a running meter reading."
+    )
     max_gap: float | str | None = Field(
-        None, description="The longest gap that is filled by interpolation without a `long_gaps` rule."
+        default=None,
+        description="The longest gap that is filled by interpolation without a `long_gaps` rule.",
     )
-    long_gaps: GapRule = Field("refuse", description="What to do with gaps longer than `max_gap`.")
+    long_gaps: GapRule = Field(default="refuse", description="What to do with gaps longer than `max_gap`.")
 
     @field_validator("columns", "where", mode="before")
     @classmethod

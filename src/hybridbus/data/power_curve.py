@@ -7,7 +7,7 @@ import numpy as np
 
 from hybridbus.data.columns import named_like
 from hybridbus.data.formats import PLAIN_TABLE, Format
-from hybridbus.data.messages import about_file, quoted, refusal
+from hybridbus.data.messages import about_file, counted, quoted, refusal
 from hybridbus.data.opening import open_table
 from hybridbus.data.options import DataOptions
 from hybridbus.data.stamps import words
@@ -57,9 +57,11 @@ def to_curve(table: Table) -> tuple[np.ndarray, np.ndarray]:
     if power_unit is None or power_unit.measure != "power":
         cause = 'has no unit of power; write it in the header, as in "Power [kW]"'
         raise refusal(cause, column=table.label(powers[0]))
-    speed = table.numbers(speeds[0]) * speed_unit.factor
+    speed = table.numbers(speeds[0], may_be_thousands=False) * speed_unit.factor
     power = table.numbers(powers[0]) * power_unit.factor
     known = np.flatnonzero(~np.isnan(speed + power))
+    if len(known) < len(table):
+        table.warnings.append(f"left out {counted(len(table) - len(known), 'point')} with a missing value")
     known = known[np.argsort(speed[known], kind="stable")]
     speed, power, lines = speed[known], power[known], table.lines[known]
     if not 2 <= len(speed) <= _MOST_POINTS or power.max() <= 0:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import warnings
 import zipfile
 from datetime import datetime, time, timedelta
@@ -44,11 +45,26 @@ def load(path: Path, sheet: str | None) -> str | pa.Table:
     if start.lower().startswith(("<!doctype", "<html", "<?xml")):
         raise refusal("this is a web page or XML, not a table; download the data as CSV")
     if start.startswith(("{", "[{")):
-        raise refusal("this is JSON, not a table; download the data as CSV")
-    if "\0" in start:
+        return _pvgis_json_text(text)
+    if start.count("\0") > len(start) / 500 + 3:
         raise refusal("this is a binary file; expected text, xlsx or Parquet")
     # A logger that loses power leaves zero bytes behind.
     return text.replace("\0", "")
+
+
+def _pvgis_json_text(text: str) -> str:
+    """A PVGIS download in JSON, laid out like the same download in CSV."""
+    try:
+        document = json.loads(text)
+        site, outputs = document["inputs"]["location"], document["outputs"]
+        rows = outputs.get("hourly") or outputs["tmy_hourly"]
+        slope = document["inputs"].get("mounting_system", {}).get("fixed", {}).get("slope", {}).get("value")
+        lines = [f"{key} (decimal degrees): {site[key]}" for key in ("latitude", "longitude")]
+        lines += [f"Elevation (m): {site.get('elevation')}", f"Slope: {slope}"]
+        lines += [f"Irradiance Time Offset (h): {site.get('irradiance_time_offset')}", ",".join(rows[0])]
+        return "\n".join(lines + [",".join(str(row[key]) for key in rows[0]) for row in rows])
+    except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
+        raise refusal("this is JSON, but no PVGIS time series; download the data as CSV") from None
 
 
 def _read_bytes(path: Path) -> bytes:

@@ -126,7 +126,9 @@ def _find_columns(table: Table) -> list[int]:
     within_day = clocks[:1] or [parts[part] for part in ("hour", "minute", "second") if part in parts]
     if dates:
         timed = [index for index in dates if _has_time_of_day(table, index)]
-        return timed[:1] or [dates[0], *(within_day or numeric[:1])]
+        if timed or len(table.cells(dates[0]).unique()) == len(table) > 1:
+            return (timed or dates)[:1]  # beside daily dates, a column of hours is a duration or a sunrise
+        return [dates[0], *(within_day or numeric[:1])]
     calendar = [parts[part] for part in ("year", "month", "day", "day_of_year") if part in parts]
     if "day_of_year" in parts or {"month", "day"} <= parts.keys():
         return calendar + (within_day or [index for index in numeric if index not in calendar][:1])
@@ -159,7 +161,7 @@ def _is_serial_date(table: Table, index: int) -> bool:
 
 
 def _complete(table: Table, index: int) -> np.ndarray:
-    values = table.numbers(index)
+    values = table.numbers(index, may_be_thousands=False)
     _require(table, index, ~np.isnan(values), "is not a time")
     return values
 

@@ -3,22 +3,25 @@
 import re
 import unicodedata
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from hybridbus.data import cells as cell_kinds
-from hybridbus.data.cells import Kind, kind_of, mask
+from hybridbus.data.cells import Kind, kind_of, mask, tidy
 from hybridbus.data.messages import quoted, refusal, setting
 from hybridbus.data.options import DataOptions
 from hybridbus.data.units import Unit, parse_unit, split_header
 from hybridbus.errors import suggest
 
 _SAMPLE_ROWS = 60
+_CODE_PAGES = tuple(f"cp{page}" for page in (1250, 1251, *range(1253, 1258), 850, 932, 936, 949, 950))
 
 
 def fold(text: str) -> str:
@@ -88,6 +91,7 @@ class Table:
             (name, self.names),
             (fold(name), [fold(header) for header in self.names]),
             (fold(name), bare_names),
+            *((spelling, self.names) for spelling in _misread(name)),
         ):
             found = [index for index, header in enumerate(headers) if header and header == wanted]
             if len(found) > 1:
@@ -106,35 +110,60 @@ class Table:
             raise refusal(f"has no column {quoted(name)}{hint}")
         return index
 
-    def numbers(self, index: int) -> np.ndarray:
+    def numbers(self, index: int, may_be_thousands: bool = True) -> np.ndarray:
         """A column as floats, with NaN for missing values."""
         cells = self.cells(index)
         missing = cell_kinds.is_missing(cells, [str(word) for word in self.options.missing])
         if missing.any():
             cells = pc.if_else(pa.array(missing), pa.scalar(None, cells.type), cells)
-        return cell_kinds.to_numbers(cells, self._decimal(index, cells), self.lines, self.label(index))
+        decimal = self._decimal(index, cells, may_be_thousands)
+        return cell_kinds.to_numbers(cells, decimal, self.lines, self.label(index))
 
-    def _decimal(self, index: int, cells: pa.Array) -> str:
-        if not pa.types.is_string(self.columns[index].type) and self.columns[index].type != cells.type:
+    def _decimal(self, index: int, cells: pa.Array, may_be_thousands: bool) -> str:
+        if self.columns[index].type not in (pa.string(), pa.large_string()):
             return "."
-        others = [cell for sample in self.samples for cell in sample if kind_of(cell) == "number"]
-        return (
+        proven = (
             self.options.decimal
             or cell_kinds.proven_decimal(cells[:5000])
             or cell_kinds.proven_decimal(cells)
-            or cell_kinds.proven_decimal(pa.array(others, pa.string()))
-            or cell_kinds.guess_decimal(cells, self.delimiter, self.lines, self.label(index))
+            or cell_kinds.proven_decimal(pa.array(chain.from_iterable(self.samples), pa.string()))
         )
+        if proven or (self.delimiter == "," and not cell_kinds.matching(cells, ",").any()):
+            return proven or "."
+        usual = ".," if not may_be_thousands else "," if self.delimiter == ";" else "."
+        return cell_kinds.guess_decimal(cells, usual, self.lines, self.label(index))
+
+    def move_units_to_header(self) -> None:
+        """Turn columns of cells such as "12 kW" into numbers with a unit."""
+        for index in [n for n, kind in enumerate(self.kinds) if kind == "word"]:
+            cells = [cell for cell in self.samples[index] if kind_of(cell) != "empty"]
+            endings = {re.sub(r"^[-+]?[\d.,]+ ?", "\n", cell) for cell in cells}
+            ending = endings.pop()
+            if not endings and ending.startswith("\n") and parse_unit(unit := ending[1:]):
+                bare = pc.replace_substring(self.cells(index), unit, "")
+                self.columns[index], self.units[index] = pa.chunked_array([bare]), unit
+                self.samples[index] = [cell.removesuffix(unit).strip() for cell in self.samples[index]]
+                self.kinds[index] = "number"
 
     def apply_filter(self) -> None:
         for name, pattern in self.options.where.items():
             cells = self.cells(self.index(name))
             values = pc.unique(cells).to_pylist()
-            chosen = [value for part in pattern.split("|") for value in _values_like(part, values)]
+            parts = [each for part in pattern.split("|") for each in (part, *_misread(part))]
+            chosen = [value for part in parts for value in _values_like(part, values)]
             if not chosen:
                 cause = f"no row passes {setting('where', (name, pattern))}{suggest(pattern, values[:200])}"
                 raise refusal(cause)
             self.keep(mask(pc.is_in(cells, pa.array(chosen, cells.type))))
+
+
+def _misread(text: str) -> list[str]:
+    """How text in each other Windows code page comes out when it is decoded as the Western one."""
+    spellings = []
+    for code_page in () if text.isascii() else _CODE_PAGES:
+        with suppress(UnicodeError):
+            spellings.append(tidy(text.encode(code_page).decode("cp1252", "replace")))
+    return spellings
 
 
 def _values_like(pattern: str, values: list[str]) -> list[str]:

@@ -93,7 +93,7 @@ def split_header(header: str) -> tuple[str, Unit | None]:
 
 
 def unit_for(quantity: str, unit: Unit | None) -> Unit | None:
-    """`unit`, read as a wind speed's where it is "ms"."""
-    if unit and quantity == "wind_speed" and unit.text.lower() == "ms":
-        return Unit("m/s", "speed")
+    """What a header's ending means for a quantity: "wind_ms" is in m/s, and "global_h" not in hours."""
+    if unit and unit.measure == "time":
+        return Unit("m/s", "speed") if (quantity, unit.text.lower()) == ("wind_speed", "ms") else None
     return unit

@@ -54,7 +54,7 @@ def read_values(
     scale = unit.factor / (axis.interval if unit.per_interval else 1.0)
     raw = np.zeros(len(axis.rows))
     for index in source.indices:
-        part = table.numbers(index)[axis.rows]
+        part = table.numbers(index, source.quantity == "load" or scale < 0.1)[axis.rows]
         part[np.isin(part, _stated_codes(table) + file_format.missing)] = np.nan
         part[_is_code(part, source.quantity, scale, unit.offset)] = np.nan
         raw += part
@@ -95,8 +95,8 @@ def _is_code(raw: np.ndarray, quantity: str, scale: float, offset: float) -> np.
 def _is_meter(table: Table, raw: np.ndarray, unit: Unit, name: str, warnings: list[str]) -> bool:
     stated = table.options.cumulative
     if stated and not unit.per_interval:
-        cause = f"a cumulative meter counts energy, not {unit.text}; set {setting('columns', ('load', name + ':kWh'))}"
-        raise refusal(cause, column=name)
+        example = setting("columns", ("load", f"{name}:kWh"))
+        raise refusal(f"a cumulative meter counts energy, not {unit.text}; set {example}", column=name)
     if stated is not None or not unit.per_interval:
         return bool(stated)
     steps = np.diff(raw[~np.isnan(raw)])
@@ -134,8 +134,9 @@ def _doubts(numbers: np.ndarray, quantity: str, lines: np.ndarray, interval: flo
     outside = np.flatnonzero((numbers < low) | (numbers > high))
     if outside.size:
         doubts.append(
-            f"{quantity} has {counted(outside.size, 'implausible value')}, first {numbers[outside[0]]:g} {unit} "
-            f"on line {lines[outside[0]]}; check the unit, or list a code in missing (--missing)"
+            f"{quantity} has {counted(outside.size, 'implausible value')}, first "
+            f"{numbers[outside[0]]:g} {unit} on line {lines[outside[0]]}; "
+            "check the unit, or list a code in missing (--missing)"
         )
     whole_day = known.size * interval >= DAY
     if quantity == "wind_speed" and whole_day and known.mean() > 16:

@@ -17,6 +17,7 @@ from .text import Names, block, comment, real_literal
 from .values import NOTHING, NUMBERS, REAL, Refusal, Type, literal
 
 _CONFIGURED_STEP = Variable("state", "real", 0.0, name="_configured_step")
+_FLOAT = (float, "float")
 _ORDER = ("input", "output", "parameter", "state")
 # The macros of subset.h that note a fault in the model.
 _NEEDS_MODEL = re.compile(r"\b(self|RAISE|NONZERO|INDEX|MATH2?|POWER|TO_INT|(INT_)?(MODULO|FLOOR_DIVIDE))\b")
@@ -64,7 +65,7 @@ class ModelCode:
         source = Source(self.model, callee)
         hints = callee.function.__annotations__
         parameters = tuple(
-            REAL if kind in NUMBERS and hints.get(name) in (float, "float") else kind
+            REAL if kind in NUMBERS and hints.get(name) in _FLOAT else kind
             for name, kind in zip(source.parameters, arguments, strict=True)
         )
         if (callee, parameters) not in self._functions:
@@ -77,6 +78,9 @@ class ModelCode:
 
     def _translate(self, source: Source, parameters: Sequence[Type]) -> Function:
         types = dict(zip(source.parameters, parameters, strict=True))
+        if not any(isinstance(node, ast.Return) for node in ast.walk(source.tree)):
+            # A function that only raises has nothing but its annotation to go by.
+            types[RESULT] = REAL if source.function.__annotations__.get("return") in _FLOAT else NOTHING
         settled = None
         # A later line may widen a local that an earlier one has used.
         while types != settled:

@@ -1,0 +1,155 @@
+"""Drives FMUs of either FMI version by variable name, and draws values for a model."""
+
+import ctypes
+import math
+from pathlib import Path
+
+import fmpy
+import numpy as np
+import pytest
+from fmpy import fmi2, fmi3
+
+from hybridbus_fmus.models import stock_models
+from hybridbus_fmus.packaging.interface import scalars
+
+every_model = pytest.mark.parametrize("model", stock_models().values(), ids=stock_models())
+both_versions = pytest.mark.parametrize("version", [2, 3])
+_ACCESSORS = {("2", "Enumeration"): "Integer", ("3", "Enumeration"): "Int64"}
+
+
+class Built:
+    def __init__(self, path):
+        self.path = path
+        self.folder = Path(fmpy.extract(path, path.with_suffix("")))
+        self.description = fmpy.read_model_description(self.folder, validate=False)
+
+
+class Driver:
+    """One instance. `log` collects its messages."""
+
+    def __init__(self, built):
+        description = built.description
+        self.version = description.fmiVersion[0]
+        self.variables = {variable.name: variable for variable in description.modelVariables}
+        self.log = []
+        self.time = 0.0
+        self.fmu = (fmi2.FMU2Slave if self.version == "2" else fmi3.FMU3Slave)(
+            guid=description.guid,
+            unzipDirectory=str(built.folder),
+            modelIdentifier=description.coSimulation.modelIdentifier,
+        )
+        if self.version == "3":
+            self.fmu.instantiate(logMessage=self._record)
+            return
+        self.callbacks = fmi2.fmi2CallbackFunctions()
+        self.callbacks.logger = fmi2.fmi2CallbackLoggerTYPE(self._record)
+        self.callbacks.allocateMemory = fmi2.fmi2CallbackAllocateMemoryTYPE(fmi2.calloc)
+        self.callbacks.freeMemory = fmi2.fmi2CallbackFreeMemoryTYPE(fmi2.free)
+        self.fmu.instantiate(callbacks=self.callbacks)
+
+    def _record(self, *arguments):
+        self.log.append(ctypes.string_at(arguments[-1]).decode())
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *error):
+        # FMPy's own freeInstance also unloads the library, which pythonfmu does not survive.
+        getattr(self.fmu, f"fmi{self.version}FreeInstance")(self.fmu.component)
+
+    def _accessor(self, verb, name):
+        kind = self.variables[name].type
+        return getattr(self.fmu, verb + _ACCESSORS.get((self.version, kind), kind))
+
+    def set(self, values):
+        for name, value in values.items():
+            self._accessor("set", name)([self.variables[name].valueReference], [value])
+
+    def get(self, name):
+        return self._accessor("get", name)([self.variables[name].valueReference])[0]
+
+    def outputs(self):
+        return {name: self.get(name) for name, v in self.variables.items() if v.causality == "output"}
+
+    def initialize(self, inputs=()):
+        self.fmu.enterInitializationMode()
+        self.set(dict(inputs))
+        self.fmu.exitInitializationMode()
+
+    def step(self, h):
+        self.fmu.doStep(self.time, h)
+        self.time += h
+
+    def refuses(self, action, *arguments):
+        """The message with which the call returned Error."""
+        with pytest.raises(Exception, match=r"status 3"):
+            action(*arguments)
+        return self.log[-1]
+
+
+def draw(variable, rng):
+    """A valid value: near the default for a parameter, and more widely spread for an input."""
+    default, lowest, highest = variable.default, variable.minimum, variable.maximum
+    if variable.kind == "boolean":
+        return bool(rng.integers(2))
+    if variable.kind == "choice":
+        return int(rng.integers(len(variable.choices))) + 1
+    if variable.kind == "integer":
+        return int(min(default + rng.integers(2), highest)) if default else 0
+    if variable.size:
+        scale = float(rng.uniform(1.0, 1.1))
+        return [scale * element for element in default]
+    if variable.causality == "parameter":
+        value = default * rng.uniform(0.8, 1.25)
+    elif variable.name == "voltage":
+        value = default * rng.choice([rng.uniform(0.96, 1.05), rng.uniform(0.4, 1.6)], p=[0.9, 0.1])
+    elif math.isfinite(highest - lowest):
+        value = default if rng.random() < 0.6 else rng.uniform(lowest, highest)
+    elif default:
+        value = default * rng.uniform(0.0, 2.0) ** 2
+    else:
+        value = rng.normal() * (3000.0 if variable.unit in ("W", "J") else 20.0)
+    return float(min(max(value, lowest), highest))
+
+
+def draw_all(model, rng, causality):
+    return {name: draw(v, rng) for name, v in model.variables.items() if v.causality == causality}
+
+
+def draw_parameters(model, rng):
+    """Values that also pass the model's own check."""
+    for _ in range(200):
+        values = draw_all(model, rng, "parameter")
+        if not model.check(values):
+            return values
+    return {}
+
+
+def flattened(model, values):
+    """Values by FMI name, with a table as its elements."""
+    return {scalar.name: scalar.start(values) for scalar in scalars(model) if scalar.variable.name in values}
+
+
+def outputs_of(instance):
+    return {
+        name: getattr(instance, name) for name, v in instance.variables.items() if v.causality == "output"
+    }
+
+
+def history(fmu, model, parameters, seed, first_step):
+    """All outputs under random inputs, with a change of step and of a tunable on the way."""
+    rng = np.random.default_rng(seed)
+    tunables = [variable for variable in model.variables.values() if variable.tunable]
+    with Driver(fmu) as driver:
+        driver.set(flattened(model, parameters))
+        driver.initialize(draw_all(model, rng, "input"))
+        rows = [list(driver.outputs().values())]
+        for count in range(40):
+            if count == 15 and tunables:
+                tuned = tunables[rng.integers(len(tunables))]
+                driver.set({tuned.name: draw(tuned, rng)})
+            if count % 3 == 0:
+                driver.set(draw_all(model, rng, "input"))
+            driver.step(first_step * (1.0 if count < 30 else 0.5))
+            rows.append(list(driver.outputs().values()))
+    return np.array(rows)

@@ -7,9 +7,9 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
 
 from . import tables
+from .compiled import intrinsic
 
 _WORD = ir.IntType(64)
 _STATUS = ir.IntType(32)

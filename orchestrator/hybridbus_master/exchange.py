@@ -30,7 +30,7 @@ class Program(NamedTuple):
 
 
 @inner
-def address(array: np.ndarray, index: int) -> int:
+def address(array: np.ndarray, index: int) -> np.uint64:
     return uint64(array.ctypes.data) + uint64(index) * uint64(array.itemsize)
 
 
@@ -72,7 +72,7 @@ def set_inputs(program: Program, unit: np.void, count: int) -> int:
 
 
 @inner
-def _publish(program: Program, first: int, count: int, scaled: bool) -> int:
+def _publish(program: Program, first: int, count: int, scaled: bool) -> int | np.int64:
     """Convert values that were just read; returns the slot of one that is out of bounds, or zero."""
     signals = program.signals
     for slot in range(first, first + count):

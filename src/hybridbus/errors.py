@@ -3,6 +3,10 @@
 import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from .results.result import Result
 
 
 @dataclass(frozen=True)
@@ -37,7 +41,15 @@ class InputError(HybridbusError):
 class SimulationError(HybridbusError):
     """A run stopped before its end. `result` holds the rows so far, if they could be saved."""
 
-    def __init__(self, message: str, result: object = None) -> None:
+    def __init__(self, message: str, result: "Result | None" = None) -> None:
+        super().__init__(message)
+        self.result = result
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a run. `result` holds the rows so far."""
+
+    def __init__(self, message: str, result: "Result") -> None:
         super().__init__(message)
         self.result = result
 

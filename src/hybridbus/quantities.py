@@ -191,3 +191,12 @@ def format_duration(seconds: float) -> str:
         if abs(seconds) >= start * size:
             return f"{seconds / size:.4g} {name}"
     return f"{seconds * 1e6:.4g} µs" if seconds else "0 s"
+
+
+def format_si(value: float, unit: str) -> str:
+    """Four digits and a prefix, such as "1.532 kW"."""
+    size = abs(float(f"{value:.4g}"))
+    for scale, prefix in ((1e9, "G"), (1e6, "M"), (1e3, "k"), (1.0, ""), (1e-3, "m")):
+        if size >= scale:
+            return f"{value / scale:.4g} {prefix}{unit}"
+    return f"{value * 1e6:.3g} µ{unit}" if size >= 1e-9 else f"0 {unit}"

@@ -66,7 +66,7 @@ class Diesel(BusUnit):
     feedforward: float = state()
     command_min: float = state()
     command_max: float = state()
-    ballast_power: float = state()
+    on_ballast: bool = state(False)
     starting_time: float = state()
     time_since_start: float = state()
     just_started: bool = state(False)
@@ -88,8 +88,8 @@ class Diesel(BusUnit):
         if self.running == 0.0:
             return
         power = self.engine_current * self.voltage
-        wasted = self.ballast_power
-        if wasted > 0.0:
+        wasted = 0.0
+        if self.on_ballast:
             wasted = max(self.minimum_load * self.rated_power * self.running - power, 0.0)
         self.energy_source += (power + wasted) * h
         self.energy_curtailed += wasted * h
@@ -157,7 +157,7 @@ class Diesel(BusUnit):
         self.range_max = highest
         self.command_max = highest
         sink = SINK_SHARE * self.sink_current if self.sink_current > 0.0 else 0.0
-        self.ballast_power = (lowest - sink) * self.voltage
+        self.on_ballast = lowest > sink
         self.feedforward = clip(self.current_reference * self.running, 0.0, highest)
         self.target_voltage = self.setpoint * self.bus_nominal
         if self.dispatched >= 0.5:

@@ -1,0 +1,5 @@
+"""Lets `python -m hybridbus` stand for the command."""
+
+from .cli.app import main
+
+main()

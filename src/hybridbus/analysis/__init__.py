@@ -1,0 +1,1 @@
+"""What every run works out beyond its totals: cycles, life, hybridisation factors and cost."""

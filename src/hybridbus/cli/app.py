@@ -1,0 +1,71 @@
+"""The `hybridbus` command: its subcommands, and what each kind of error makes of the exit status."""
+
+import importlib.util
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from ..errors import HybridbusError, InputError
+from .terminal import fail, say
+
+COMMANDS = (
+    "run",
+    "check",
+    "new",
+    "models",
+    "data",
+    "inspect",
+    "export",
+    "compare",
+    "stability",
+    "study",
+    "validate",
+    "schema",
+)
+EXIT_FAILED, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for _name in COMMANDS:
+    if importlib.util.find_spec(f"{__package__}.{_name}"):
+        app.command(_name)(importlib.import_module(f"{__package__}.{_name}").command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        import hybridbus
+
+        say(f"hybridbus {hybridbus.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Co-simulate wind, PV, diesel, battery and ultracapacitor systems on a DC bus.
+
+    To begin: hybridbus new hybrid, then hybridbus run hybrid.toml --out results
+    """
+
+
+def main() -> None:
+    # No matrix here is large enough for threads, and starting them slows every import of numpy.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="hybridbus")
+    except InputError as error:
+        for problem in error.problems:
+            fail(problem)
+        sys.exit(EXIT_BAD_INPUT)
+    except HybridbusError as error:
+        fail(error)
+        sys.exit(EXIT_FAILED)
+    except KeyboardInterrupt:
+        sys.exit(EXIT_INTERRUPTED)

@@ -1,0 +1,39 @@
+"""hybridbus models"""
+
+from typing import Annotated, Any
+
+import typer
+
+from .terminal import print_table, say
+
+
+def command(
+    model: Annotated[
+        str | None, typer.Argument(help="A stock model or a model file; leave out to list the stock ones.")
+    ] = None,
+) -> None:
+    """List the models, or show one's equations, parameters, units and defaults."""
+    from ..reference import describe_model, list_models
+
+    if model is None:
+        print_table(("Model", "What it is"), list_models().items(), text_columns=2)
+        say("See one with: hybridbus models MODEL")
+        return
+    described = describe_model(model)
+    say(described["description"])
+    if described["presets"]:
+        say(f"\nPresets: {', '.join(described['presets'])}")
+    print_table(("Parameter", "Default", "Meaning"), map(_setting, described["parameters"]), text_columns=3)
+    if described["other_keys"]:
+        print_table(("Other key", "Meaning"), described["other_keys"].items(), text_columns=2)
+    print_table(("Input", "Default", "Meaning"), map(_setting, described["inputs"]), text_columns=3)
+    outputs = [(row["name"], row["unit"], row["description"]) for row in described["outputs"]]
+    print_table(("Output", "Unit", "Meaning"), outputs, text_columns=3)
+
+
+def _setting(row: dict[str, Any]) -> tuple[str, str, str]:
+    from ..reference import format_default
+
+    notes = "; ".join(filter(None, (row["allowed"], "tunable" if row["tunable"] else "")))
+    default = f"{format_default(row['default'])} {row['unit']}".strip()
+    return row["name"], default, row["description"] + (f" ({notes})" if notes else "")

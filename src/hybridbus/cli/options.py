@@ -1,0 +1,63 @@
+"""Arguments that several commands share."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..errors import InputError, Problem
+
+if TYPE_CHECKING:
+    from ..scenario.scenario import Scenario
+
+
+class Engine(StrEnum):
+    auto = "auto"
+    python = "python"
+    native = "native"
+
+
+ScenarioArgument = Annotated[
+    Path, typer.Argument(help="A scenario file.", show_default=False, readable=False)
+]
+SetOption = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help='Change a value, as in --set "simulation.step=2 ms".'),
+]
+UnsetOption = Annotated[
+    list[str] | None,
+    typer.Option("--unset", metavar="KEY", help="Leave out a key, as in --unset units.ultracap."),
+]
+EngineOption = Annotated[
+    Engine, typer.Option(help="Which build of the models; auto takes the native one for long runs.")
+]
+
+
+def changes(assignments: Sequence[str] | None, removals: Sequence[str] | None = None) -> dict[str, Any]:
+    from ..scenario.document import parse_value
+
+    values: dict[str, Any] = dict.fromkeys(removals or ())
+    for assignment in assignments or ():
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(Problem(f'"{assignment}" is not KEY=VALUE', place="--set"))
+        values[key.strip()] = parse_value(value)
+    return values
+
+
+def load_with(
+    path: Path, assignments: Sequence[str] | None, removals: Sequence[str] | None = None
+) -> "Scenario":
+    from ..scenario.scenario import load
+
+    scenario = load(path)
+    for key in removals or ():
+        try:
+            scenario[key]
+        except KeyError:
+            raise InputError(
+                Problem("is not in the file, so it cannot be left out", str(path), place=key)
+            ) from None
+    return scenario.with_values(changes(assignments, removals))

@@ -1,0 +1,71 @@
+"""hybridbus run"""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ..errors import Interrupted, SimulationError
+from .options import Engine, EngineOption, ScenarioArgument, SetOption, UnsetOption, load_with
+from .progress import progress_bar
+from .terminal import print_table, say, warn
+
+if TYPE_CHECKING:
+    from ..results.result import Result
+
+
+def command(
+    scenario: ScenarioArgument,
+    out: Annotated[Path | None, typer.Option(help="Folder for the results; by default results/NAME.")] = None,
+    assignments: SetOption = None,
+    removals: UnsetOption = None,
+    engine: EngineOption = Engine.auto,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace earlier results even if this run does not complete.")
+    ] = False,
+) -> None:
+    """Run a scenario, and write its time series, summary and report."""
+    from hybridbus_master.process import warm_up
+
+    warm_up()
+    loaded = load_with(scenario, assignments, removals)
+    folder = out or Path("results", scenario.stem)
+    try:
+        with progress_bar("Simulating") as progress:
+            result = loaded.run(folder, engine=engine.value, overwrite=overwrite, progress=progress)
+    except (SimulationError, Interrupted) as stop:
+        if stop.result:
+            _warn(stop.result)
+            if isinstance(stop, Interrupted):
+                say(f"The run was {stop}.")
+            say(f"The rows so far are in {_shown(stop.result, folder)}")
+        raise
+    _warn(result)
+    _print_summary(result)
+    say(f"Report: {_shown(result, folder)}{os.sep}report.html")
+
+
+def _shown(result: "Result", asked: Path) -> Path:
+    assert result.folder
+    return asked / result.folder.relative_to(asked.absolute())
+
+
+def _warn(result: "Result") -> None:
+    for warning in result.summary["warnings"]:
+        warn(warning)
+
+
+def _print_summary(result: "Result") -> None:
+    from ..quantities import format_duration
+    from ..results.headlines import headline_figures, unit_table
+
+    summary = result.summary
+    say(summary["title"])
+    say(
+        f"{format_duration(summary['simulated_s'])} in {summary['steps']:,} steps of "
+        f"{format_duration(summary['step_s'])} took {summary['loop_s']:.2f} s on the {summary['engine']} engine."
+    )
+    header, rows = unit_table(summary)
+    print_table(header, rows)
+    print_table(("", ""), headline_figures(summary), text_columns=2)

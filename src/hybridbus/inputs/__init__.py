@@ -1,0 +1,1 @@
+"""Signals of time that drive a run: weather, loads and set-points."""

@@ -1,0 +1,130 @@
+"""Makes a signal of what a scenario writes in its place: a constant or a table."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from hybridbus_fmus.declaration import Variable
+
+from ..errors import suggest
+from ..quantities import QuantityError, conversion, describe_kind
+from ..scenario import signal_schema as schema
+from ..scenario.fields import read_quantity
+from ..scenario.findings import Findings
+from ..scenario.keys import Key
+from ..scenario.schema import FileOptions, Simulation
+from .records import Clock, Window, read_once
+from .signals import Integrable, Piecewise, Sinusoid
+from .weibull import weibull_samples
+
+_WEIBULL_SAMPLES_PER_DRAW = 100
+_MOST_WEIBULL_SAMPLES = 10**8
+# For a signal in each unit: the quantities that a file may give it, the interpolation, and whether a step
+# gets their mean. Wind is sampled, since a mean over the step would lose the energy of its gusts.
+_FILE_QUANTITIES = {
+    "W": (("load",), "hold", True),
+    "m/s": (("wind_speed",), "linear", False),
+    "degC": (("air_temperature",), "linear", False),
+    "W/m2": (("poa", "ghi"), "linear", True),
+}
+
+
+class SignalReader:
+    def __init__(self, findings: Findings, simulation: Simulation) -> None:
+        self.findings, self.simulation = findings, simulation
+        self.clock = Clock(simulation.start)
+
+    def read(self, key: Key, value: Any, variable: Variable) -> Integrable:
+        """The signal in the variable's unit. After a problem, which is noted, it is a stand-in."""
+        with self.findings.at(key):
+            if not isinstance(value, dict):
+                return Piecewise.constant(read_quantity(value, variable))
+            kind = value.get("kind", "file" if "file" in value else None)
+            if not isinstance(kind, str) or kind not in schema.SIGNAL_KINDS:
+                cause = f'"{kind}" is no kind of signal' if kind else "a signal needs a kind"
+                self.findings.refuse((*key, "kind"), cause + suggest(str(kind or ""), schema.SIGNAL_KINDS))
+            elif table := self.findings.table(schema.SIGNAL_KINDS[kind], key, value, variable=variable):
+                return self._make(key, table, variable)
+        return Piecewise.constant(0.0)
+
+    def window(
+        self,
+        key: Key,
+        name: str,
+        options: FileOptions,
+        wanted: tuple[str, ...],
+        hub_height: float | None = None,
+    ) -> Window:
+        """Read a file and place the run in it. Raises InputError or ValueError."""
+        path = self.findings.file(name)
+        data = read_once(path, self.findings.file_hashes[name], options, wanted, hub_height)
+        for warning in data.warnings:
+            self.findings.warn(key, warning)
+        if not data.series:
+            raise ValueError(f'{name} has no column for {" or ".join(wanted)}; see "hybridbus data"')
+        asked = options.start or (None if self.clock.settled else self.clock.start)
+        offset = self.clock.offset_in(data, options.start)
+        if asked and asked.year and data.start and not data.typical_year:
+            moved = abs((asked.in_year(asked.year) - data.start).total_seconds() - offset)
+            if moved > 2 * schema.DAY:
+                self.findings.warn(
+                    key, f"{name} does not cover {asked.year}; the same date of its own year is used"
+                )
+        return Window(data, options, offset, self.simulation.duration)
+
+    def _make(self, key: Key, table: Any, variable: Variable) -> Integrable:
+        if isinstance(table, schema.Daily):
+            return self._daily(table)
+        if isinstance(table, schema.Steps):
+            times, values = np.array(table.times), table.scale * np.array(table.values)
+            if table.interpolation == "linear":
+                return Piecewise(times, values)
+            return Piecewise.held(np.append(times, times[-1] + 1.0), values)
+        if isinstance(table, schema.Sine):
+            frequency = table.frequency or 1.0 / (table.period or 1.0)
+            if frequency * self.simulation.step > 0.25:
+                self.findings.warn(
+                    key, "the step is too long to follow this sine; use a tenth of its period or less"
+                )
+            return Sinusoid(table.mean, table.amplitude, frequency, math.radians(table.phase))
+        if isinstance(table, schema.Weibull):
+            return self._weibull(table, variable)
+        return self._from_file(key, table, variable)
+
+    def _daily(self, table: schema.Daily) -> Piecewise:
+        values = table.scale * np.array(table.values)
+        times = np.array(table.times or np.arange(len(values)) * schema.DAY / len(values))
+        edges = np.append(times, times[0] + schema.DAY) - self.clock.time_of_day
+        if table.interpolation == "linear":
+            return Piecewise(edges, np.append(values, values[0]), schema.DAY)
+        return Piecewise.held(edges, values, schema.DAY)
+
+    def _weibull(self, table: schema.Weibull, variable: Variable) -> Piecewise:
+        if variable.unit != "m/s":
+            raise ValueError(f"Weibull draws give a wind speed; expected {describe_kind(variable.unit)}")
+        spacing = table.interval / _WEIBULL_SAMPLES_PER_DRAW
+        duration, seed = self.simulation.duration, self.simulation.seed
+        if duration / spacing > _MOST_WEIBULL_SAMPLES:
+            raise ValueError("more than a million draws; lengthen its interval or shorten the run")
+        speeds = weibull_samples(table.scale, table.shape, duration, seed, table.interval, spacing)
+        return Piecewise(np.arange(len(speeds)) * spacing, speeds, averaged=False)
+
+    def _from_file(self, key: Key, table: schema.FromFile, variable: Variable) -> Piecewise:
+        for unit, (quantities, interpolation, averaged) in _FILE_QUANTITIES.items():
+            try:
+                factor, offset = conversion(unit, variable.unit)
+            except QuantityError:
+                continue
+            window = self.window((*key, "file"), table.file, table, quantities)
+            series = next(window.data.series[name] for name in quantities if name in window.data.series)
+            values = table.scale * series[window.rows] * factor + offset
+            if values.min() < variable.minimum:
+                cause = (
+                    f"{table.file} goes down to {values.min():g} {variable.unit}; such values are taken as"
+                )
+                self.findings.warn(key, f"{cause} {variable.minimum:g}")
+            return window.signal(np.maximum(values, variable.minimum), interpolation, averaged=averaged)
+        raise ValueError(
+            f"a file gives power, wind, irradiance or temperature; expected {describe_kind(variable.unit)}"
+        )

@@ -1,0 +1,122 @@
+"""Lays the samples of a data file along the time of a run."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from ..data import DataOptions, DataSet, read_data
+from ..quantities import format_duration
+from ..scenario.moment import Moment, moment_of
+from ..scenario.schema import FileOptions
+from .signals import Piecewise
+
+_DAY = 86400.0
+
+
+@lru_cache(maxsize=4)
+def _read(
+    path: Path, _digest: str, options: str, hub_height: float | None, wanted: tuple[str, ...]
+) -> DataSet:
+    return read_data(path, DataOptions.model_validate_json(options), hub_height=hub_height, wanted=wanted)
+
+
+def read_once(
+    path: Path, digest: str, options: DataOptions, wanted: tuple[str, ...], hub_height: float | None = None
+) -> DataSet:
+    """As `read_data`, but a study that runs many cases on one file reads it once."""
+    settings = options.model_dump_json(include=set(DataOptions.model_fields))
+    return _read(path, digest, settings, hub_height, wanted)
+
+
+@dataclass
+class Clock:
+    """When the run starts. The first dated file fills in what the scenario leaves open."""
+
+    start: Moment | None
+    utc_offset: float | None = None
+    settled: bool = False
+
+    @property
+    def time_of_day(self) -> float:
+        return self.start.seconds % _DAY if self.start else 0.0
+
+    def offset_in(self, data: DataSet, own_start: Moment | None) -> float:
+        """Seconds from the start of the data to the start of the run."""
+        if data.start is None:
+            if own_start and own_start.month:
+                raise ValueError('the file has no dates; give start as a time into it, such as "10 min"')
+            return own_start.seconds if own_start else 0.0
+        moment = own_start or self.start
+        shift = 0.0
+        if self.settled and not own_start and self.utc_offset is not None and data.utc_offset is not None:
+            shift = 3600.0 * (data.utc_offset - self.utc_offset)
+        offset = _find(moment, shift, data, data.start) if moment else 0.0
+        if not self.settled and not (own_start and self.start):
+            self.start = moment_of(data.start + timedelta(seconds=offset))
+            self.utc_offset, self.settled = data.utc_offset, True
+        return offset
+
+
+def _find(moment: Moment, shift: float, data: DataSet, first: datetime) -> float:
+    """The moment's own year if the file covers it, else the first year or day in which it does."""
+    if moment.month:
+        years = [moment.year] if moment.year else []
+        candidates = [moment.in_year(year) for year in (*years, *range(first.year - 1, first.year + 2))]
+    else:
+        midnight = datetime(first.year, first.month, first.day)
+        candidates = [midnight + timedelta(days=days, seconds=moment.seconds) for days in (0, 1)]
+    offsets = [(candidate - first).total_seconds() + shift for candidate in candidates]
+    inside = [offset for offset in offsets if -data.interval < offset < data.duration]
+    return inside[0] if inside else min(offsets, key=abs)
+
+
+class Window:
+    """The samples of a file that a run needs."""
+
+    def __init__(self, data: DataSet, options: FileOptions, offset: float, duration: float) -> None:
+        self.data = data
+        count = round(data.duration / data.interval)
+        # A sample's worth of slack: stamps at the middle or end of an interval shift a whole year a little.
+        slack = data.interval * (1 + 1e-9)
+        covered = -slack < offset and offset + duration < data.duration + slack * (1 - 2e-9)
+        whole_year = data.typical_year and data.duration >= 365 * _DAY and duration <= 365.25 * _DAY
+        if not covered and options.beyond_end == "refuse" and not whole_year:
+            raise ValueError(_uncovered(data, offset, duration))
+        self.repeats = options.beyond_end == "repeat" or (not covered and options.beyond_end == "refuse")
+        first, end = 0, count
+        if not self.repeats:
+            first = min(max(math.floor(offset / data.interval) - 1, 0), count - 1)
+            end = min(max(math.ceil((offset + duration) / data.interval) + 1, first + 1), count)
+        self.rows = slice(first, end)
+        self.edges = np.arange(first, end + 1) * data.interval - offset
+        self.interpolation = options.interpolation
+
+    def signal(self, values: np.ndarray, interpolation: str, *, averaged: bool = True) -> Piecewise:
+        """`values` belong to `rows`; `interpolation` applies unless the scenario names one."""
+        period = self.data.duration if self.repeats else None
+        if (self.interpolation or interpolation) == "hold":
+            return Piecewise.held(self.edges, values, period)
+        middles = self.edges + self.data.interval / 2
+        if period:
+            return Piecewise(middles, np.append(values, values[0]), period, averaged=averaged)
+        return Piecewise(middles[:-1], values, averaged=averaged)
+
+
+def _uncovered(data: DataSet, offset: float, duration: float) -> str:
+    def place(seconds: float) -> str:
+        if data.start is None:
+            return format_duration(seconds)
+        when = data.start + timedelta(seconds=min(seconds, 1e11))
+        return when.strftime(
+            "%m-%d %H:%M" if data.typical_year and duration < 300 * _DAY else "%Y-%m-%d %H:%M"
+        )
+
+    return (
+        f"the run, from {place(offset)} to {place(offset + duration)}, is not within the data, from "
+        f"{place(0.0)} to {place(data.duration)}; change the duration or simulation.start, give this file a "
+        'start of its own, or set beyond_end = "repeat" or "hold"'
+    )

@@ -1,0 +1,135 @@
+"""Signals as functions of the time since the start of the run. None depends on the step."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+
+
+class Signal(ABC):
+    @abstractmethod
+    def at(self, times: np.ndarray) -> np.ndarray:
+        """The values at these rising times."""
+
+    def over_steps(self, edges: np.ndarray) -> np.ndarray:
+        """What a unit gets for each step between these times: the end's value, as models are implicit."""
+        return self.at(edges[1:])
+
+
+class Integrable(Signal):
+    @abstractmethod
+    def integral(self, times: np.ndarray) -> np.ndarray:
+        """The integral up to each time, from a fixed origin."""
+
+
+class Piecewise(Integrable):
+    """Straight lines between knots, level beyond them. Two knots at one time make a jump.
+
+    With a `period`, the knots must span exactly one. If `averaged`, a step gets the mean over it, which
+    keeps energy whatever the step.
+    """
+
+    def __init__(
+        self, times: np.ndarray, values: np.ndarray, period: float | None = None, *, averaged: bool = True
+    ) -> None:
+        self.times, self.values = np.asarray(times, float), np.asarray(values, float)
+        self.period, self.averaged = period, averaged
+
+    @classmethod
+    def constant(cls, value: float) -> "Piecewise":
+        return cls(np.zeros(1), np.array([value]))
+
+    @classmethod
+    def held(cls, edges: np.ndarray, values: np.ndarray, period: float | None = None) -> "Piecewise":
+        """Each value holds from its edge to the next, so there is one edge more than values."""
+        return cls(np.repeat(edges, 2)[1:-1], np.repeat(values, 2), period)
+
+    def _cycles(self, times: np.ndarray) -> np.ndarray:
+        return np.floor((times - self.times[0]) / (self.period or math.inf))
+
+    def _window(self, earliest: float, latest: float) -> slice:
+        """The knots that matter between two times; a long record is not searched for every sample."""
+        first, end = np.searchsorted(self.times, (earliest, latest), side="right")
+        return slice(max(first - 1, 0), end + 1)
+
+    def at(self, times: np.ndarray) -> np.ndarray:
+        if len(self.times) == 1:
+            return np.full(len(times), self.values[0])
+        if self.period:
+            return np.interp(times - self._cycles(times) * self.period, self.times, self.values)
+        window = self._window(times[0], times[-1])
+        return np.interp(times, self.times[window], self.values[window])
+
+    @cached_property
+    def _areas(self) -> np.ndarray:
+        return np.concatenate(
+            ([0.0], np.cumsum(np.diff(self.times) * (self.values[1:] + self.values[:-1]) / 2))
+        )
+
+    def integral(self, times: np.ndarray) -> np.ndarray:
+        cycles = self._cycles(times) if self.period else 0.0
+        within = times - cycles * self.period if self.period else times
+        knot = np.maximum(np.searchsorted(self.times, within, side="right") - 1, 0)
+        last_piece = (within - self.times[knot]) * (self.values[knot] + self.at(times)) / 2
+        return np.asarray(self._areas[knot] + last_piece + cycles * self._areas[-1])
+
+    def over_steps(self, edges: np.ndarray) -> np.ndarray:
+        if not self.averaged:
+            return self.at(edges[1:])
+        values = self.at((edges[:-1] + edges[1:]) / 2)
+        # Along a straight line the middle is the mean; only steps with a knot inside need the integral.
+        broken = self._steps_with_knots(edges)
+        if len(broken):
+            starts, ends = edges[broken], edges[broken + 1]
+            values[broken] = (self.integral(ends) - self.integral(starts)) / (ends - starts)
+        return values
+
+    def _steps_with_knots(self, edges: np.ndarray) -> np.ndarray:
+        steps = len(edges) - 1
+        if self.period:
+            first, last = self._cycles(edges[[0, -1]])
+            if (last - first) * len(self.times) > 4 * steps:
+                return np.arange(steps)
+            knots = (self.times + self.period * np.arange(first, last + 1)[:, None]).ravel()
+        else:
+            knots = self.times[self._window(edges[0], edges[-1])]
+        position = (knots - edges[0]) / (edges[-1] - edges[0]) * steps
+        inside = (position > 0) & (position < steps) & (np.abs(position - np.rint(position)) > 1e-6)
+        return np.unique(position[inside].astype(int))
+
+
+class Sinusoid(Integrable):
+    def __init__(self, mean: float, amplitude: float, frequency: float, phase: float) -> None:
+        self.mean, self.amplitude, self.rate, self.phase = mean, amplitude, 2 * math.pi * frequency, phase
+
+    def at(self, times: np.ndarray) -> np.ndarray:
+        return np.asarray(self.mean + self.amplitude * np.sin(self.rate * times + self.phase))
+
+    def integral(self, times: np.ndarray) -> np.ndarray:
+        return np.asarray(
+            self.mean * times - self.amplitude / self.rate * np.cos(self.rate * times + self.phase)
+        )
+
+
+class Overridden(Integrable):
+    """A signal that gives way to constants at given times."""
+
+    def __init__(self, base: Integrable, changes: Sequence[tuple[float, float]]) -> None:
+        times, values = np.array(sorted(changes, key=lambda change: change[0])).T
+        self.base, self.start = base, times[0]
+        self.later = Piecewise.held(np.append(times, times[-1] + 1.0), values)
+
+    def at(self, times: np.ndarray) -> np.ndarray:
+        return np.where(times < self.start, self.base.at(times), self.later.at(times))
+
+    def over_steps(self, edges: np.ndarray) -> np.ndarray:
+        before = (edges[:-1] + edges[1:]) / 2 < self.start
+        return np.where(before, self.base.over_steps(edges), self.later.over_steps(edges))
+
+    def integral(self, times: np.ndarray) -> np.ndarray:
+        return np.asarray(
+            self.base.integral(np.minimum(times, self.start))
+            + self.later.integral(np.maximum(times, self.start))
+        )

@@ -1,0 +1,66 @@
+"""Seeded turbulence, frozen in the air and carried past by the mean wind (Taylor's hypothesis)."""
+
+import numpy as np
+
+from .signals import Integrable, Signal
+
+# Three looped tables cover eddies from half a metre to thousands of kilometres in fixed memory. Their
+# spacings, in metres, share no multiple, so the sum does not repeat.
+_SPACINGS = (61.0, 1.9, 0.059)
+_TABLE_SIZE = 2**17
+# Linear interpolation keeps 95 % of the amplitude of a wave with this many samples, and more of longer ones.
+_SAMPLES_PER_SHORTEST_WAVE = 8
+
+
+def spectral_density(spectrum: str, wavenumber: np.ndarray, length: float) -> np.ndarray:
+    """One-sided, for unit variance, against cycles per metre: f/U."""
+    if spectrum == "kaimal":
+        return np.asarray(4.0 * length / (1.0 + 6.0 * length * wavenumber) ** (5 / 3))
+    return np.asarray(4.0 * length / (1.0 + 70.8 * (length * wavenumber) ** 2) ** (5 / 6))
+
+
+def standard_length(spectrum: str, height: float) -> float:
+    """The longitudinal integral length of IEC 61400-1: a multiple of 0.7 times the height, up to 60 m."""
+    return (8.1 if spectrum == "kaimal" else 3.5) * 0.7 * min(height, 60.0)
+
+
+class TurbulentWind(Signal):
+    """mean·(1 + intensity·n(x)), where x is the run of the mean wind and n has the spectrum asked for."""
+
+    def __init__(self, mean: Integrable, spectrum: str, intensity: float, length: float, seed: int) -> None:
+        self.mean = mean
+        self._origin = mean.integral(np.zeros(1))[0]
+        generator = np.random.default_rng([seed, 1])
+        self._tables = []
+        lowest = 0.0
+        for spacing in _SPACINGS:
+            wavenumber = np.fft.rfftfreq(_TABLE_SIZE, spacing)
+            highest = 1.0 / (_SAMPLES_PER_SHORTEST_WAVE * spacing)
+            band = np.flatnonzero((wavenumber > lowest) & (wavenumber <= highest))
+            amplitude = np.sqrt(2.0 * spectral_density(spectrum, wavenumber[band], length) * wavenumber[1])
+            # Make up for what linear interpolation takes from the short waves.
+            amplitude /= np.sinc(wavenumber[band] * spacing) ** 2
+            waves = np.zeros(len(wavenumber), complex)
+            waves[band] = amplitude * np.exp(2j * np.pi * generator.random(len(band)))
+            table = intensity * _TABLE_SIZE / 2 * np.fft.irfft(waves)
+            self._tables.append((table, np.roll(table, -1) - table))
+            lowest = highest
+
+    def _gusts(self, times: np.ndarray) -> np.ndarray:
+        distance = self.mean.integral(times) - self._origin
+        factor = np.ones(len(times))
+        for spacing, (table, slopes) in zip(_SPACINGS, self._tables, strict=True):
+            position = distance * (1.0 / spacing)
+            whole = position.astype(np.int64)
+            position -= whole
+            whole &= _TABLE_SIZE - 1
+            position *= slopes.take(whole)
+            factor += position
+            factor += table.take(whole)
+        return np.maximum(factor, 0.0, out=factor)
+
+    def at(self, times: np.ndarray) -> np.ndarray:
+        return np.asarray(self.mean.at(times) * self._gusts(times))
+
+    def over_steps(self, edges: np.ndarray) -> np.ndarray:
+        return np.asarray(self.mean.over_steps(edges) * self._gusts(edges[1:]))

@@ -1,0 +1,72 @@
+"""Extremes and sums over every step of a run."""
+
+import numpy as np
+
+from ..system.system import System
+from .chunk import Chunk
+
+
+class Spread:
+    """Lowest, highest, sum and last value of each row of a stream."""
+
+    def __init__(self, rows: int) -> None:
+        self.lowest, self.highest = np.full(rows, np.inf), np.full(rows, -np.inf)
+        self.sum, self.first, self.last = np.zeros(rows), np.zeros(rows), np.zeros(rows)
+
+    def update(self, values: np.ndarray, chunk: Chunk) -> None:
+        if chunk.first == 0:
+            self.first = values[:, 0].copy()
+        np.minimum(self.lowest, values.min(axis=1), out=self.lowest)
+        np.maximum(self.highest, values.max(axis=1), out=self.highest)
+        self.sum += values[:, chunk.steps].sum(axis=1)
+        self.last = values[:, -1].copy()
+
+
+class Totals:
+    """`ports` and `socs` give the row of each unit in the arrays here."""
+
+    def __init__(self, system: System) -> None:
+        self.ports = {name: row for row, name in enumerate(system.port_names)}
+        recorded = list(system.recorded)
+        stores = [name for name in system.units if f"{name}.soc" in recorded]
+        self.socs = {name: row for row, name in enumerate(stores)}
+        self._soc_rows = [recorded.index(f"{name}.soc") for name in stores]
+        self._engines = [row for name, row in self.ports.items() if system.units[name].role == "diesel"]
+        self._bus = system.bus
+        self.steps = 0
+        self.voltage, self.power, self.soc = Spread(1), Spread(len(self.ports)), Spread(len(stores))
+        self.power_out_sum, self.power_in_sum = np.zeros(len(self.ports)), np.zeros(len(self.ports))
+        self.squared_voltage_changes = 0.0
+        self.steps_out_of_band = 0
+        # For diesel sets only.
+        self.largest_power_change = np.zeros(len(self.ports))
+        self.steps_delivering = np.zeros(len(self.ports), int)
+        self.delivery_starts = np.zeros(len(self.ports), int)
+
+    def update(self, chunk: Chunk) -> None:
+        voltage = chunk.voltage
+        changes = np.diff(voltage, prepend=self.voltage.last if chunk.first else voltage[0])
+        self.squared_voltage_changes += float(np.square(changes).sum())
+        deviation = np.abs(voltage[chunk.steps] - self._bus.voltage)
+        self.steps_out_of_band += int(np.count_nonzero(deviation > self._bus.band * self._bus.voltage))
+        for row, power in enumerate(chunk.powers[:, chunk.steps]):
+            self._add_energy(row, power)
+        for row in self._engines:
+            self._watch_engine(row, chunk)
+        self.voltage.update(voltage[None], chunk)
+        self.power.update(chunk.powers, chunk)
+        self.soc.update(chunk.recorded[self._soc_rows], chunk)
+        self.steps = chunk.first + len(chunk) - 1
+
+    def _add_energy(self, row: int, power: np.ndarray) -> None:
+        out = np.maximum(power, 0.0)
+        self.power_out_sum[row] += out.sum()
+        self.power_in_sum[row] += np.subtract(out, power, out=out).sum()
+
+    def _watch_engine(self, row: int, chunk: Chunk) -> None:
+        power = np.append(self.power.last[row] if chunk.first else [], chunk.powers[row])
+        change = np.abs(np.diff(power)).max(initial=0.0)
+        self.largest_power_change[row] = max(self.largest_power_change[row], change)
+        delivering = power > 0.0
+        self.steps_delivering[row] += np.count_nonzero(delivering[1:])
+        self.delivery_starts[row] += np.count_nonzero(delivering[1:] > delivering[:-1])

@@ -1,0 +1,78 @@
+"""The signals of a run, thinned for plotting in fixed memory and with their peaks kept."""
+
+import math
+
+import numpy as np
+
+from ..system.system import System
+from .chunk import Chunk
+
+_BUCKETS = 8192
+_MOST_VALUES = 2**20
+_SNIPPETS = 8
+_SNIPPET_STEPS = 8192
+
+
+class Traces:
+    """Lowest, mean and highest value of each signal in each bucket of `width` samples.
+
+    `names` are the bus voltage, each port's power and the recorded signals. For what is faster than a
+    bucket, `snippets` keeps a few evenly spread stretches of the ports' powers at full rate.
+    """
+
+    def __init__(self, system: System) -> None:
+        self.names = ["bus.voltage", *(f"{name}.power" for name in system.port_names), *system.recorded]
+        samples = system.timing.steps + 1
+        self.step = system.timing.step
+        self.width = math.ceil(samples / min(_BUCKETS, max(_MOST_VALUES // len(self.names), 256)))
+        shape = len(self.names), math.ceil(samples / self.width)
+        self._lowest, self._highest, self._sum = (
+            np.full(shape, np.inf),
+            np.full(shape, -np.inf),
+            np.zeros(shape),
+        )
+        self._samples = 0
+        length = min(_SNIPPET_STEPS, samples)
+        count = max(min(_SNIPPETS, samples // length, _MOST_VALUES // (length * len(system.port_names))), 1)
+        self._snippet_starts = np.linspace(0, samples - length, count).astype(int)
+        self._snippets = np.zeros((count, len(system.port_names), length))
+
+    def update(self, chunk: Chunk) -> None:
+        first, end = chunk.first, chunk.first + len(chunk)
+        buckets = slice(first // self.width, (end - 1) // self.width + 1)
+        starts = np.maximum(np.arange(buckets.start, buckets.stop) * self.width - first, 0)
+        row = 0
+        for block in (chunk.voltage[None], chunk.powers, chunk.recorded):
+            cells = slice(row, row + len(block)), buckets
+            for combine, table in (
+                (np.minimum, self._lowest),
+                (np.maximum, self._highest),
+                (np.add, self._sum),
+            ):
+                combine(table[cells], combine.reduceat(block, starts, axis=1), out=table[cells])
+            row += len(block)
+        for start, snippet in zip(self._snippet_starts, self._snippets, strict=True):
+            low, high = max(start, first), min(start + snippet.shape[1], end)
+            if low < high:
+                snippet[:, low - start : high - start] = chunk.powers[:, low - first : high - first]
+        self._samples = end
+
+    @property
+    def _counts(self) -> np.ndarray:
+        return np.minimum(self._samples - np.arange(0, self._samples, self.width), self.width)
+
+    @property
+    def times(self) -> np.ndarray:
+        """The middle of each bucket that has samples."""
+        return np.asarray((np.arange(0, self._samples, self.width) + (self._counts - 1) / 2) * self.step)
+
+    def envelope(self, name: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Lowest, mean and highest value at each of `times`."""
+        cells = self.names.index(name), slice(len(self._counts))
+        return self._lowest[cells], self._sum[cells] / self._counts, self._highest[cells]
+
+    @property
+    def snippets(self) -> np.ndarray:
+        """[stretch, port, sample]. After an early end, the whole stretches, or else the start of the first."""
+        whole = self._snippet_starts + self._snippets.shape[2] <= self._samples
+        return self._snippets[whole] if whole.any() else self._snippets[:1, :, : self._samples]

@@ -1,0 +1,52 @@
+"""Building blocks of the schemas of scenario and study files."""
+
+import math
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationInfo, WithJsonSchema
+
+from hybridbus_fmus.declaration import Variable
+
+from ..quantities import parse_quantity
+
+# Nothing physical is larger, and products of such numbers still fit a double.
+LARGEST_QUANTITY = 1e15
+SMALLEST_QUANTITY = 1e-30
+_NUMBER_OR_TEXT = WithJsonSchema({"type": ["number", "string"]})
+
+
+class Table(BaseModel):
+    """A table of a file. Unknown keys are refused, and a field's docstring is its description."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, use_attribute_docstrings=True, defer_build=True)
+
+
+def read_quantity(value: Any, variable: Variable) -> float:
+    """The value in the variable's unit, if it is in range. Raises ValueError."""
+    number = parse_quantity(value, variable.unit)
+    if cause := variable.out_of_range(number):
+        share = variable.unit == "1" and variable.maximum == 1.0 and 1.0 < number <= 100.0
+        raise ValueError(f"{value} {cause}" + (f'; for a percentage write "{number:g} %"' if share else ""))
+    if number and not SMALLEST_QUANTITY <= abs(number) <= LARGEST_QUANTITY:
+        raise ValueError(f"{value} is too {'large' if abs(number) > 1 else 'small'} to be physical")
+    return number
+
+
+def in_unit(
+    unit: str, minimum: float = -math.inf, maximum: float = math.inf, *, positive: bool = False
+) -> Any:
+    """Annotates a float that may be written with any unit of the same kind."""
+    variable = Variable("parameter", "real", None, unit, "", minimum, maximum, positive)
+    return BeforeValidator(lambda value: read_quantity(value, variable), json_schema_input_type=float | str)
+
+
+def _level(value: Any, info: ValidationInfo) -> float:
+    return read_quantity(value, (info.context or {})["variable"])
+
+
+# A value of the signal that the table describes; its unit and range come with the validation context.
+Level = Annotated[float, BeforeValidator(_level), _NUMBER_OR_TEXT]
+Duration = Annotated[float, in_unit("s", positive=True)]
+Instant = Annotated[float, in_unit("s", 0.0)]
+Height = Annotated[float, in_unit("m", 0.0, 1000.0, positive=True)]
+Share = Annotated[float, in_unit("1", 0.0, 1.0)]

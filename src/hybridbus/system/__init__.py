@@ -1,0 +1,1 @@
+"""Turns a scenario into units, their wiring and a plan for the master."""

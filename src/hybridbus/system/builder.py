@@ -1,0 +1,137 @@
+"""Checks a scenario from end to end, and builds its system."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hybridbus_master.plan import Plan
+
+from ..analysis.settings import ANALYSIS_KEYS, read_analysis_settings
+from ..errors import suggest
+from ..inputs.reader import SignalReader
+from ..inputs.weather import WeatherSource
+from ..scenario.document import Document
+from ..scenario.findings import Findings
+from ..scenario.schema import MOST_UNITS, Bus, Outline, Output, Simulation, Weather
+from . import planning
+from .catalogue import find_model
+from .connections import Connector, weather_inputs
+from .events import EventReader
+from .stock import allow_for_stiff_bus, read_stock_unit
+from .system import System
+from .timing import read_timing
+from .unit import UnitSpec
+
+_RESERVED_NAMES = ("bus", "weather")
+# Stand-ins for tables that have problems, so that the rest of the file can still be checked.
+_ANY_SIMULATION = {"duration": 1.0, "step": 1e-3}
+_ANY_BUS_VOLTAGE = 110.0
+_ANY_WEATHER = {"wind_speed": 0.0, "irradiance": 0.0}
+
+
+def build_system(document: Document) -> System:
+    """Raises InputError with every problem that can be found."""
+    findings = Findings(document)
+    outline = findings.table(Outline, (), document.data)
+
+    def section(schema: Any, name: str, required: bool = False) -> Any:
+        table = document.data.get(name, None if required else {})
+        return findings.table(schema, (name,), table) if isinstance(table, dict) else None
+
+    simulation, bus = section(Simulation, "simulation", True), section(Bus, "bus", True)
+    output = section(Output, "output") or Output()
+    timing = read_timing(simulation, findings) if simulation else None
+    reader = SignalReader(findings, simulation or Simulation.model_validate(_ANY_SIMULATION))
+    tables = _of_type(document.data.get("units"), dict)
+    units = _read_units(tables, bus.voltage if bus else None, findings)
+    needs = [(quantity, unit.placement) for unit in units.values() for quantity in weather_inputs(unit)]
+    weather = WeatherSource(
+        section(Weather, "weather") or Weather.model_validate(_ANY_WEATHER), reader, needs
+    )
+    events = EventReader(units, weather, reader.simulation, findings)
+    # Events and columns that name a unit which could not be read would only repeat its problem.
+    complete = len(units) == len(tables)
+    if complete:
+        events.read(
+            [table for table in _of_type(document.data.get("events"), list) if isinstance(table, dict)]
+        )
+    connector = Connector(units, reader, weather)
+    inputs = {name: connector.inputs(unit) for name, unit in units.items()}
+    recorded = planning.recorded_signals(units, inputs, output.record if complete else (), findings)
+    if complete and "units" in document.data and not any(unit.holds_bus for unit in units.values()):
+        cause = (
+            "nothing holds the bus voltage; add a diesel, a battery, an ultracapacitor or a grid connection"
+        )
+        findings.refuse(("units",), cause)
+    analysis = read_analysis_settings(units, findings)
+    findings.raise_problems()
+    assert outline and timing
+
+    signals = weather.signals | connector.signals
+    plan = Plan(
+        step=timing.step,
+        steps=timing.steps,
+        initial_voltage=bus.voltage,
+        capacitance=bus.capacitance,
+        units=planning.plan_units(units, inputs, recorded),
+        inputs=tuple(signals),
+        channels=planning.channels(units, recorded),
+        events=tuple(events.events),
+    )
+    return System(
+        document=document,
+        title=outline.title or document.path.stem,
+        description=outline.description.strip(),
+        simulation=simulation,
+        bus=bus,
+        output=output,
+        timing=timing,
+        units=units,
+        plan=plan,
+        signals=signals,
+        recorded=recorded,
+        event_log=events.log,
+        analysis=analysis,
+        warnings=list(dict.fromkeys(findings.warnings)),
+        file_hashes=findings.file_hashes,
+    )
+
+
+def _of_type(value: Any, expected: type) -> Any:
+    """The outline has already reported a value of another type."""
+    return value if isinstance(value, expected) else expected()
+
+
+def _read_units(
+    tables: Mapping[str, Any], bus_voltage: float | None, findings: Findings
+) -> dict[str, UnitSpec]:
+    if len(tables) > MOST_UNITS:
+        findings.refuse(("units",), f"{len(tables)} units are past the limit of {MOST_UNITS}")
+        findings.raise_problems()
+    units = {}
+    for name, table in tables.items():
+        if name in _RESERVED_NAMES or not name.strip() or not name.isprintable() or len(name) > 100:
+            findings.refuse(
+                ("units", name), 'a name has 1 to 100 printable characters, and is not "bus" or "weather"'
+            )
+        elif isinstance(table, dict) and (
+            unit := _read_unit(name, table, bus_voltage or _ANY_BUS_VOLTAGE, findings)
+        ):
+            units[name] = unit
+    if any(unit.stiff for unit in units.values()):
+        for name, unit in units.items():
+            allow_for_stiff_bus(unit, tables[name])
+    return units
+
+
+def _read_unit(name: str, table: dict[str, Any], bus_voltage: float, findings: Findings) -> UnitSpec | None:
+    table = {key: value for key, value in table.items() if key not in ANALYSIS_KEYS}
+    if "model" not in table:
+        near = [key for key in table if suggest(key, ["model"]).endswith("?")]
+        cause = 'needs a model, such as model = "load"' + (
+            f'; did you mean "model" for "{near[0]}"?' if near else ""
+        )
+        findings.refuse(("units", name, *near[:1]), cause)
+        return None
+    with findings.at(("units", name, "model")):
+        return read_stock_unit(name, find_model(str(table["model"]), findings), table, bus_voltage, findings)
+    return None

@@ -1,0 +1,126 @@
+"""The wiring that units get by their roles and the names of their inputs, with no word in the scenario."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from hybridbus_master.plan import BUS_VOLTAGE, PortQuantity, Term, port_signal
+
+from .unit import UnitSpec
+
+# The word for each commanded role in a manager's variable names.
+_PREFIXES = {"battery": "battery", "ultracapacitor": "ultracap", "diesel": "diesel"}
+_ROLE_OF_PREFIX = {prefix: role for role, prefix in _PREFIXES.items()}
+# A commanded unit's input, and the end of the name of the manager's output that feeds it.
+_COMMANDS = {"current_reference": "reference", "support": "support", "run": "run", "dispatched": "dispatched"}
+_MEASURED_CURRENTS = {
+    "wind_current": ("wind", 1.0),
+    "solar_current": ("solar", 1.0),
+    "load_current": ("load", -1.0),
+}
+
+
+@dataclass(frozen=True)
+class Feed:
+    """What an input is set to, in hybridbus's unit for it."""
+
+    terms: tuple[Term, ...] = ()
+    offset: float = 0.0
+    every_step: bool = True
+
+
+def is_manager(unit: UnitSpec) -> bool:
+    return unit.role == "controller" and any(
+        unit.gives(f"{prefix}_{command}") for prefix in _PREFIXES.values() for command in _COMMANDS.values()
+    )
+
+
+def _shares(units: Sequence[UnitSpec]) -> dict[str, float]:
+    """By size; a unit of unknown size counts as the mean of the others."""
+    known = [unit.size for unit in units if unit.size]
+    sizes = {unit.name: unit.size or (sum(known) / len(known) if known else 1.0) for unit in units}
+    total = sum(sizes.values())
+    return {name: size / total for name, size in sizes.items()}
+
+
+def _port_sum(units: Sequence[UnitSpec], quantity: PortQuantity, gain: float) -> tuple[Term, ...]:
+    return tuple(Term(port_signal(unit.name, quantity), gain) for unit in units if unit.port)
+
+
+class Conventions:
+    def __init__(self, units: Sequence[UnitSpec]) -> None:
+        self.units = units
+        self.managers = {unit.name: unit for unit in units if is_manager(unit)}
+
+    def manager_of(self, unit: UnitSpec) -> UnitSpec | None:
+        name = unit.placement.manager
+        return next(iter(self.managers.values()), None) if name is None else self.managers.get(name)
+
+    def _with_role(self, *roles: str) -> list[UnitSpec]:
+        return [unit for unit in self.units if unit.role in roles and unit.port]
+
+    def _managed(self, manager: UnitSpec, role: str) -> list[UnitSpec]:
+        return [unit for unit in self._with_role(role) if self.manager_of(unit) is manager]
+
+    def feed(self, unit: UnitSpec, name: str) -> Feed | None:
+        """The conventional source of an input; None leaves it at its start value."""
+        if name == "voltage":
+            return Feed((Term(BUS_VOLTAGE),))
+        if name == "port_current":
+            return Feed((Term(port_signal(unit.name, "mean_current")),))
+        if unit.role == "controller":
+            feed = self._measurement(unit, name)
+            return feed if feed and (feed.terms or feed.offset) else None
+        if unit.role == "diesel" and name in ("sink_current", "initial_current"):
+            return self._rest_of_bus(unit, name)
+        return self._command(unit, name)
+
+    def _command(self, unit: UnitSpec, name: str) -> Feed | None:
+        manager = self.manager_of(unit)
+        output = f"{_PREFIXES.get(unit.role)}_{_COMMANDS.get(name)}"
+        if not manager or not manager.gives(output):
+            return None
+        if name != "current_reference":
+            return Feed((Term(manager.signal(output)),))
+        shares = _shares([other for other in self._managed(manager, unit.role) if name in other.pins])
+        return Feed((Term(manager.signal(output), shares.get(unit.name, 1.0)),))
+
+    def _rest_of_bus(self, diesel: UnitSpec, name: str) -> Feed:
+        share = _shares(self._with_role("diesel")).get(diesel.name, 1.0)
+        if name == "initial_current":
+            others = [unit for unit in self.units if unit.role != "diesel"]
+            return Feed(_port_sum(others, "offered", -share), every_step=False)
+        # An ultracapacitor is left out: it is full in moments.
+        absorbers = _port_sum(self._with_role("battery", "dump", "grid"), "current_min", -share)
+        return Feed(_port_sum(self._with_role("load"), "offered", -share) + absorbers)
+
+    def _measurement(self, manager: UnitSpec, name: str) -> Feed | None:
+        if name in _MEASURED_CURRENTS:
+            role, sign = _MEASURED_CURRENTS[name]
+            return Feed(
+                tuple(
+                    _output_or(unit, "available_current", "offered", sign)
+                    for unit in self._managed(manager, role)
+                )
+            )
+        prefix, _, quantity = name.partition("_")
+        units = self._managed(manager, _ROLE_OF_PREFIX.get(prefix, ""))
+        if quantity == "soc":
+            shares = _shares([unit for unit in units if unit.gives("soc")])
+            return Feed(
+                tuple(Term(unit.signal("soc"), shares[unit.name]) for unit in units if unit.name in shares)
+            )
+        if quantity == "energy":
+            return Feed(offset=sum(unit.size or 0.0 for unit in units), every_step=False)
+        if quantity == "charge_limit":
+            return Feed(_port_sum(units, "current_min", -1.0))
+        if quantity == "discharge_limit":
+            return Feed(_port_sum(units, "current_max", 1.0))
+        if quantity == "range_min":
+            return Feed(tuple(Term(unit.signal(quantity)) for unit in units if unit.gives(quantity)))
+        if quantity == "range_max":
+            return Feed(tuple(_output_or(unit, quantity, "current_max", 1.0) for unit in units))
+        return None
+
+
+def _output_or(unit: UnitSpec, output: str, otherwise: PortQuantity, gain: float) -> Term:
+    return Term(unit.signal(output) if unit.gives(output) else port_signal(unit.name, otherwise), gain)

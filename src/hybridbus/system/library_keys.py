@@ -1,0 +1,151 @@
+"""Keys of a unit that need a library or a file to become parameters: modules, datasheets, power curves."""
+
+import re
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from hybridbus_fmus import Model
+
+from ..data import read_power_curve
+from ..errors import suggest
+from ..quantities import parse_quantity
+from ..scenario.fields import Table, in_unit
+from ..scenario.findings import Findings
+from ..scenario.keys import Key
+
+Volts = Annotated[float, in_unit("V", positive=True)]
+Amperes = Annotated[float, in_unit("A", positive=True)]
+
+
+class Datasheet(Table):
+    """One module at 1000 W/m² and 25 °C."""
+
+    v_oc: Volts
+    i_sc: Amperes
+    v_mp: Volts
+    i_mp: Amperes
+    cells: int = Field(ge=1, le=10000)
+    """Cells in series."""
+    i_sc_drift: Annotated[float, in_unit("1/K", -0.01, 0.01)] = 0.0005
+    """Relative rise of the short-circuit current with temperature, such as "0.05 %/K"."""
+    v_oc_drift: Annotated[float, in_unit("1/K", -0.01, -1e-4)] = -0.0031
+    """Relative rise of the open-circuit voltage with temperature, such as "-0.31 %/K"."""
+
+
+@cache
+def _cec_modules() -> Any:
+    from pvlib.pvsystem import retrieve_sam
+
+    return retrieve_sam("CECMod")
+
+
+def _module_parameters(fitted: Any, drift: float) -> dict[str, Any]:
+    return {
+        "photocurrent": float(fitted["I_L_ref"]),
+        "saturation_current": float(fitted["I_o_ref"]),
+        "series_resistance": float(fitted["R_s"]),
+        "shunt_resistance": float(fitted["R_sh_ref"]),
+        "diode_voltage": float(fitted["a_ref"]),
+        "photocurrent_drift": float(drift),
+    }
+
+
+def _from_cec(name: Any, _key: Key, _findings: Findings, _model: type[Model]) -> dict[str, Any]:
+    modules = _cec_modules()
+    # pvlib writes these characters of the database's names as underscores.
+    column = re.sub(r'[ \-.()\[\]:+/",]', "_", str(name))
+    if column not in modules.columns:
+        raise ValueError(f'"{name}" is not in the CEC database{suggest(column, modules.columns)}')
+    module = modules[column]
+    drift = module["alpha_sc"] * (1.0 - module["Adjust"] / 100.0)
+    return _module_parameters(module, drift) | {"noct": float(module["T_NOCT"])}
+
+
+def _from_datasheet(table: Any, key: Key, findings: Findings, _model: type[Model]) -> dict[str, Any]:
+    from pvlib.ivtools.sdm import fit_desoto, fit_desoto_batzelis
+
+    sheet = findings.table(Datasheet, key, table)
+    if sheet is None:
+        return {}
+    if sheet.v_mp >= sheet.v_oc or sheet.i_mp >= sheet.i_sc:
+        raise ValueError("v_mp must be below v_oc, and i_mp below i_sc")
+    drift = sheet.i_sc_drift * sheet.i_sc
+    figures = (sheet.v_mp, sheet.i_mp, sheet.v_oc, sheet.i_sc, drift, sheet.v_oc_drift * sheet.v_oc)
+    with warnings.catch_warnings(action="ignore"):
+        # The closed-form fit is within about 1 %, and is a start from which the exact one converges.
+        rough = fit_desoto_batzelis(*figures)
+        names = {"IL_0": "I_L_ref", "Io_0": "I_o_ref", "Rs_0": "R_s", "Rsh_0": "R_sh_ref", "a_0": "a_ref"}
+        try:
+            exact = fit_desoto(
+                *figures, sheet.cells, init_guess={new: rough[old] for new, old in names.items()}
+            )[0]
+        except RuntimeError:
+            exact = None
+    for fitted in (exact, rough):
+        if fitted and all(0.0 < fitted[name] < 1e12 for name in names.values()):
+            if fitted is rough:
+                findings.warn(key, "no single-diode model fits these figures exactly; a close one is used")
+            return _module_parameters(fitted, drift)
+    raise ValueError(
+        "no single-diode model fits these figures; check them, or give the five parameters instead"
+    )
+
+
+def _from_power_curve(curve: Any, _key: Key, findings: Findings, model: type[Model]) -> dict[str, Any]:
+    if isinstance(curve, str):
+        speeds, powers = (list(map(float, column)) for column in read_power_curve(findings.file(curve)))
+    elif isinstance(curve, list) and all(isinstance(point, list) and len(point) == 2 for point in curve):
+        speeds = [parse_quantity(speed, "m/s") for speed, _ in curve]
+        powers = [parse_quantity(power, "W") for _, power in curve]
+    else:
+        raise ValueError('expected a file name, or points such as [["3 m/s", "0 W"], ["11 m/s", "2 kW"]]')
+    if len(speeds) < 2 or speeds != sorted(set(speeds)) or speeds[0] < 0.0 or max(powers) <= 0.0:
+        raise ValueError("needs two points or more, with rising wind speeds and some power")
+    # A maker's negative powers are standby use, which the model leaves out.
+    powers = [max(power, 0.0) for power in powers]
+    size = model.variables["curve_speed"].size
+    while len(speeds) > size:
+        straightest = min(range(1, len(speeds) - 1), key=lambda index: _corner_area(speeds, powers, index))
+        del speeds[straightest], powers[straightest]
+    padding = [0.0] * (size - len(speeds))
+    return {
+        "curve_points": len(speeds),
+        "curve_speed": (*speeds, *padding),
+        "curve_power": (*powers, *padding),
+    }
+
+
+def _corner_area(x: list[float], y: list[float], index: int) -> float:
+    before, after = index - 1, index + 1
+    return abs(
+        (x[after] - x[before]) * (y[index] - y[before]) - (x[index] - x[before]) * (y[after] - y[before])
+    )
+
+
+@dataclass(frozen=True)
+class LibraryKey:
+    """Any model that has the parameter `sets` accepts the key."""
+
+    sets: str
+    description: str
+    resolve: Callable[[Any, Key, Findings, type[Model]], dict[str, Any]]
+
+
+_LIBRARY_KEYS = {
+    "module": LibraryKey("photocurrent", "Name of a module in pvlib's CEC database", _from_cec),
+    "datasheet": LibraryKey(
+        "photocurrent", "Table of v_oc, i_sc, v_mp, i_mp, cells, i_sc_drift and v_oc_drift", _from_datasheet
+    ),
+    "power_curve": LibraryKey(
+        "curve_power", "File, or list of [wind speed, power] points", _from_power_curve
+    ),
+}
+
+
+def library_keys(model: type[Model]) -> dict[str, LibraryKey]:
+    return {name: key for name, key in _LIBRARY_KEYS.items() if key.sets in model.variables}

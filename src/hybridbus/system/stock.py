@@ -1,0 +1,163 @@
+"""Reads the table of a unit that names a `model`."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from hybridbus_fmus import BusUnit, Model
+from hybridbus_fmus.declaration import Variable
+from hybridbus_fmus.packaging.interface import scalars
+from hybridbus_master.plan import Port
+
+from ..errors import suggest
+from ..scenario.fields import read_quantity
+from ..scenario.findings import Findings
+from ..scenario.keys import Key
+from ..scenario.schema import Placement
+from .library_keys import library_keys
+from .unit import HOLDING_ROLES, STORE_ROLES, Pin, UnitSpec
+
+# A store with no converter sets the voltage; at 2.4 V a lead-acid cell it is time to stop charging.
+_STIFF_BUS_DEFAULTS = {"curtail_above": 1.2, "dump_above": 1.19}
+_PLACEMENT_INPUTS = {"hub_height": "wind_speed", "tilt": "irradiance", "azimuth": "irradiance"}
+
+
+def read_value(value: Any, variable: Variable) -> Any:
+    """A parameter's value as the model holds it. Raises ValueError."""
+    if variable.kind == "choice":
+        if value not in variable.choices:
+            raise ValueError(f'"{value}" is not an option{suggest(str(value), variable.choices)}')
+        return variable.choices.index(value) + 1
+    if variable.kind == "boolean":
+        if not isinstance(value, bool):
+            raise ValueError("must be true or false")
+        return value
+    if variable.size:
+        if not isinstance(value, list) or len(value) != variable.size:
+            raise ValueError(f"must be a list of {variable.size} values")
+        return tuple(read_quantity(item, variable) for item in value)
+    number = read_quantity(value, variable)
+    if variable.kind == "integer" and not (number.is_integer() and abs(number) < 2**31):
+        raise ValueError(f"{value} must be a whole number, of nine digits at most")
+    return int(number) if variable.kind == "integer" else number
+
+
+def placement_keys(inputs: Mapping[str, object]) -> list[str]:
+    """The keys of `Placement` that make sense for a unit with these inputs."""
+    return [
+        key
+        for key in Placement.model_fields
+        if key not in _PLACEMENT_INPUTS or _PLACEMENT_INPUTS[key] in inputs
+    ]
+
+
+def read_stock_unit(
+    name: str, model: type[Model], table: Mapping[str, Any], bus_voltage: float, findings: Findings
+) -> UnitSpec:
+    key: Key = ("units", name)
+    pins = {
+        pin: Pin(pin, variable) for pin, variable in model.variables.items() if variable.causality != "state"
+    }
+    unit = UnitSpec(name, model.role, model.name, pins, Placement(), model=model, settles=True)
+    problems_before = len(findings.problems)
+    placed = {entry: table[entry] for entry in placement_keys(pins) if entry in table and entry not in pins}
+    unit.placement = findings.table(Placement, key, placed) or Placement()
+    given = _read_entries(unit, model, {k: v for k, v in table.items() if k not in placed}, findings)
+    defaults = {pin: pins[pin].declared.default for pin in unit.names("parameter")}
+    with findings.at((*key, "preset")):
+        defaults |= _preset(model, table.get("preset"))
+    defaults["nominal_voltage"] = given.get("nominal_voltage") or bus_voltage
+    if issubclass(model, BusUnit):
+        slope_and_limits = map(unit.signal, ("conductance", "current_min", "current_max"))
+        unit.port = Port("current", unit.signal("offer_current"), None, *slope_and_limits)
+        unit.holds_bus = model.role in HOLDING_ROLES
+    if len(findings.problems) == problems_before:
+        _resolve(unit, model, given, defaults, findings)
+    return unit
+
+
+def _preset(model: type[Model], name: Any) -> Mapping[str, Any]:
+    if name is not None and (not isinstance(name, str) or name not in model.presets):
+        raise ValueError(f'"{name}" is not a preset of {model.name}{suggest(str(name), model.presets)}')
+    return model.presets[name] if name else {}
+
+
+def _read_entries(
+    unit: UnitSpec, model: type[Model], table: Mapping[str, Any], findings: Findings
+) -> dict[str, Any]:
+    """Returns the given parameters and shorthands; inputs go to the unit's `settings`."""
+    settable = {name: unit.pins[name].declared for name in unit.names("parameter")} | model.shorthands
+    from_library = library_keys(model)
+    given: dict[str, Any] = {}
+    looked_up: dict[str, Any] = {}
+    for name, value in table.items():
+        key = (*unit.key, name)
+        with findings.at(key):
+            if name in unit.names("input"):
+                unit.settings[name] = (key, value)
+            elif name in settable:
+                given[name] = read_value(value, settable[name])
+                if settable[name].sets in table:
+                    raise ValueError(f"give either {name} or {settable[name].sets}, which it sets")
+            elif name in from_library:
+                if from_library[name].sets in looked_up:
+                    raise ValueError(f"give only one of {' and '.join(from_library)}")
+                looked_up |= from_library[name].resolve(value, key, findings, model)
+            elif name not in ("model", "preset"):
+                known = [*settable, *from_library, *unit.names("input"), *placement_keys(unit.pins), "preset"]
+                findings.unknown(key, known, f"not a key of {model.name}")
+    return looked_up | given
+
+
+def _resolve(
+    unit: UnitSpec, model: type[Model], given: dict[str, Any], defaults: dict[str, Any], findings: Findings
+) -> None:
+    """Fill in every parameter, check them together, and try the model once."""
+    try:
+        values = defaults | model.derive(given, defaults) | given
+        unit.values = {
+            name: _as_declared(values[name], model.variables[name]) for name in unit.names("parameter")
+        }
+        conflicts = model.check(unit.values) + [
+            (name, f"works out at {value:g} from the other keys, but {cause}")
+            for name, value in unit.values.items()
+            if not isinstance(value, tuple) and (cause := model.variables[name].out_of_range(value))
+        ]
+        for name, cause in conflicts:
+            findings.refuse((*unit.key, name), cause)
+        if not conflicts:
+            unit.size = _size(model, unit.values)
+    except (ArithmeticError, ValueError, LookupError, TypeError, AttributeError, NameError) as error:
+        findings.refuse(
+            unit.key, f"{model.name} cannot work with these values ({type(error).__name__}: {error})"
+        )
+    connection = model.variables.get("connection")
+    unit.stiff = bool(
+        connection and unit.values and connection.choices[unit.values["connection"] - 1] == "direct"
+    )
+    unit.parameters = _changed_parameters(model, unit.values)
+
+
+def _as_declared(value: Any, variable: Variable) -> Any:
+    """Presets may name a choice, and give a whole number where a real is due."""
+    if isinstance(value, str):
+        return read_value(value, variable)
+    return tuple(map(float, value)) if variable.size else type(variable.default)(value)
+
+
+def _size(model: type[Model], values: Mapping[str, Any]) -> float | None:
+    on_the_bus = {"voltage": values["nominal_voltage"]} if issubclass(model, BusUnit) else {}
+    trial = model(**values, **on_the_bus)
+    trial.start()
+    return getattr(trial, "energy_capacity" if model.role in STORE_ROLES else "rated_power", None)
+
+
+def _changed_parameters(model: type[Model], values: Mapping[str, Any]) -> dict[str, Any]:
+    starts = ((scalar, scalar.start(values)) for scalar in scalars(model))
+    return {scalar.name: value for scalar, value in starts if value != scalar.start({})}
+
+
+def allow_for_stiff_bus(unit: UnitSpec, table: Mapping[str, Any]) -> None:
+    """Raise the voltages at which surplus is shed, unless the scenario or a preset has set them."""
+    for name, value in _STIFF_BUS_DEFAULTS.items():
+        if name in unit.values and name not in table and name not in unit.parameters:
+            unit.values[name] = unit.parameters[name] = value

@@ -1,0 +1,59 @@
+"""A scenario, checked and wired: all that a run or an export needs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hybridbus_master.plan import Plan
+
+from ..analysis.settings import AnalysisSettings
+from ..inputs.signals import Signal
+from ..scenario.document import Document
+from ..scenario.schema import Bus, Output, Simulation
+from .timing import Timing
+from .unit import UnitSpec
+
+
+@dataclass(frozen=True)
+class System:
+    """`units` are in the scenario's order, and `plan.units` in stepping order.
+
+    `recorded` maps the extra columns of the time series to their units; each is a signal of the plan.
+    The plan's stock units have no FMU folder yet: `plan_with` supplies those of an engine.
+    """
+
+    document: Document
+    title: str
+    description: str
+    simulation: Simulation
+    bus: Bus
+    output: Output
+    timing: Timing
+    units: dict[str, UnitSpec]
+    plan: Plan
+    signals: dict[str, Signal]
+    recorded: dict[str, str]
+    event_log: list[dict[str, Any]]
+    analysis: AnalysisSettings
+    warnings: list[str]
+    file_hashes: dict[str, str]
+
+    @cached_property
+    def port_names(self) -> list[str]:
+        """The units on the bus, in the order of their channels."""
+        return [name for name, unit in self.units.items() if unit.port]
+
+    def plan_with(self, folders: Mapping[str, Path]) -> Plan:
+        units = tuple(replace(unit, folder=folders.get(unit.name, unit.folder)) for unit in self.plan.units)
+        return replace(self.plan, units=units)
+
+    def fill_inputs(self, first_step: int, inputs: np.ndarray) -> None:
+        """Fill [input, step] for `plan.inputs`. Step −1 stands for the instant of the start."""
+        edges = np.arange(first_step, first_step + inputs.shape[1] + 1) * self.timing.step
+        for row, name in zip(inputs, self.plan.inputs, strict=True):
+            signal = self.signals[name]
+            row[:] = signal.at(np.zeros(1)) if first_step < 0 else signal.over_steps(edges)

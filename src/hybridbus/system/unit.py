@@ -1,0 +1,79 @@
+"""A unit as the rest of the application sees it, whether a stock model or a vendor's FMU."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from hybridbus_fmus import Model
+from hybridbus_fmus.declaration import Variable
+from hybridbus_master.plan import Port, Value
+
+from ..scenario.keys import Key
+from ..scenario.schema import Placement
+
+# Roles, in the order in which their units step: what a controller reads first, what it commands after it.
+STEPPING_GROUPS = (
+    ("wind", "solar", "load", "other"),
+    ("controller",),
+    ("battery", "ultracapacitor", "dump", "grid"),
+    ("diesel",),
+)
+ROLES = tuple(role for group in STEPPING_GROUPS for role in group)
+RENEWABLE_ROLES = ("wind", "solar")
+STORE_ROLES = ("battery", "ultracapacitor")
+HOLDING_ROLES = ("battery", "ultracapacitor", "diesel", "grid")
+
+
+@dataclass(frozen=True)
+class Pin:
+    """An FMU variable under the name and unit that hybridbus knows it by, which `declared` gives.
+
+    Values cross as factor·value + offset: into the FMU for inputs and parameters, out of it for outputs.
+    """
+
+    variable: str
+    declared: Variable
+    factor: float = 1.0
+    offset: float = 0.0
+
+
+@dataclass
+class UnitSpec:
+    """`pins` are by hybridbus's names and `parameters` by the FMU's. A pin's signal is `<unit>.<name>`.
+
+    `settings` holds what the scenario writes for an input; other inputs are wired by name or left alone.
+    """
+
+    name: str
+    role: str
+    label: str
+    pins: dict[str, Pin]
+    placement: Placement
+    parameters: dict[str, Value] = field(default_factory=dict)
+    settings: dict[str, tuple[Key, Any]] = field(default_factory=dict)
+    port: Port | None = None
+    # A stock or own model with all its parameter values; or else the folder of an unpacked FMU.
+    model: type[Model] | None = None
+    values: dict[str, Any] = field(default_factory=dict)
+    folder: Path | None = None
+    # Units of one role share a reference by size: joules for a store, watts for the rest.
+    size: float | None = None
+    holds_bus: bool = False
+    # It sets the bus voltage itself, as a battery with no converter does.
+    stiff: bool = False
+    settles: bool = False
+    step_multiple: int = 1
+    timeout: float = 60.0
+
+    @property
+    def key(self) -> Key:
+        return ("units", self.name)
+
+    def signal(self, pin: str) -> str:
+        return f"{self.name}.{pin}"
+
+    def names(self, causality: str) -> list[str]:
+        return [name for name, pin in self.pins.items() if pin.declared.causality == causality]
+
+    def gives(self, name: str) -> bool:
+        return name in self.pins and self.pins[name].declared.causality == "output"

@@ -1,10 +1,12 @@
 """The XML files of a native FMU. The one for FMI 3.0 is a rewording of the one for 2.0."""
 
+import re
 from xml.etree.ElementTree import Element, SubElement
 
 from ..description import model_description
 from .unit import Unit
 
+_STRUCTURED_NAME = re.compile(r"(?!\d)\w+(\.(?!\d)\w+)*", re.ASCII)
 _FMI3_TYPES = {"Real": "Float64", "Integer": "Int32", "Boolean": "Boolean", "Enumeration": "Enumeration"}
 
 
@@ -19,7 +21,10 @@ def descriptions(
         "canSerializeFMUstate": "true",
     }
     identity = {"guid": token, "generationTool": "hybridbus"}
+    if not all(map(_STRUCTURED_NAME.fullmatch, unit.model.variables)):
+        identity["variableNamingConvention"] = "flat"
     root = model_description(unit.model, unit.values, identity, capabilities, unit.dependencies)
+    root.findall("DefaultExperiment")[0].attrib.update(unit.experiment)
     if fmi_version == 3:
         return {
             "modelDescription.xml": _as_fmi3(root, identifier),

@@ -1,5 +1,6 @@
 """Compiles a unit and packs it as an FMU."""
 
+import re
 import shutil
 import tempfile
 import uuid
@@ -61,7 +62,8 @@ def build_unit(unit: Unit, target: Path, *, platforms: Sequence[str] = (), fmi_v
 def write_sources(unit: Unit, token: str, folder: Path, *extra: str) -> list[Path]:
     """Write model.h, what it needs, and any `extra` files of the package."""
     (folder / "model.h").write_bytes(unit.header(token).encode())
-    copies = [Path(shutil.copyfile(C_FOLDER / name, folder / name)) for name in (*_SHARED_SOURCES, *extra)]
+    names = (*_SHARED_SOURCES, *unit.includes, *extra)
+    copies = [Path(shutil.copyfile(C_FOLDER / name, folder / name)) for name in names]
     return [folder / "model.h", *copies]
 
 
@@ -72,7 +74,9 @@ def _model_identifier(model: type[Model]) -> str:
 
 def _xml(root: ElementTree.Element) -> bytes:
     ElementTree.indent(root)
-    return bytes(ElementTree.tostring(root, encoding="UTF-8", xml_declaration=True))
+    text = ElementTree.tostring(root, encoding="UTF-8", xml_declaration=True)
+    # XML has no way to hold these control characters.
+    return re.sub(rb"[\x00-\x08\x0b\x0c\x0e-\x1f]", b" ", text)
 
 
 def _pack(files: Mapping[str, bytes], target: Path) -> None:

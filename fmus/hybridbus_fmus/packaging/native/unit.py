@@ -1,7 +1,7 @@
 """The generated file model.h, which is all that the FMI wrappers know of a model."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ...model import Model
@@ -21,13 +21,16 @@ class Unit:
     """What goes into one FMU.
 
     `model` declares the variables, and `values` replace their defaults. `code` defines the type Unit and the
-    functions unit_start, unit_retune and unit_advance.
+    functions unit_start, unit_retune and unit_advance, with the help of the package's C files in `includes`.
+    `experiment` replaces attributes of DefaultExperiment.
     """
 
     model: type[Model]
     values: Mapping[str, Any]
     code: list[str]
     dependencies: Mapping[str, Sequence[str]] | None = None
+    includes: Sequence[str] = ()
+    experiment: Mapping[str, str] = field(default_factory=dict)
 
     def header(self, token: str) -> str:
         variables = scalars(self.model)

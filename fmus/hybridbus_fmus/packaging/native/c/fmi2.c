@@ -88,7 +88,7 @@ fmi2Status fmi2SetFMUstate(fmi2Component self, fmi2FMUstate saved) { return STAT
 fmi2Status fmi2FreeFMUstate(fmi2Component self, fmi2FMUstate *saved) { return STATUS(free_state(saved)); }
 
 fmi2Status fmi2SerializedFMUstateSize(fmi2Component self, fmi2FMUstate saved, size_t *size) {
-    *size = sizeof(Serialized);
+    *size = SERIALIZED_SIZE;
     return fmi2OK;
 }
 

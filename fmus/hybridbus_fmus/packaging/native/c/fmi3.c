@@ -136,7 +136,7 @@ fmi3Status fmi3SetFMUState(fmi3Instance self, fmi3FMUState saved) { return STATU
 fmi3Status fmi3FreeFMUState(fmi3Instance self, fmi3FMUState *saved) { return STATUS(free_state(saved)); }
 
 fmi3Status fmi3SerializedFMUStateSize(fmi3Instance self, fmi3FMUState saved, size_t *size) {
-    *size = sizeof(Serialized);
+    *size = SERIALIZED_SIZE;
     return fmi3OK;
 }
 

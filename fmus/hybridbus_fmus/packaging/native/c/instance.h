@@ -27,11 +27,8 @@ typedef struct {
     Logger logger;
 } Instance;
 
-typedef struct {
-    char token[sizeof TOKEN];
-    uint64_t checksum;
-    State state;
-} Serialized;
+/* A serialised state is the token, a checksum and the bytes of `State`. */
+enum { HEADER_SIZE = sizeof TOKEN + sizeof(uint64_t), SERIALIZED_SIZE = HEADER_SIZE + sizeof(State) };
 
 enum { MESSAGE_SIZE = 1024 };
 
@@ -48,7 +45,7 @@ COLD static bool refuse(const Instance *self, const char *format, ...) {
     return false;
 }
 
-static bool unsupported(const Instance *self, const char *call) {
+COLD static bool unsupported(const Instance *self, const char *call) {
     return refuse(self, "%s is not supported by this FMU", call);
 }
 
@@ -86,7 +83,7 @@ COLD static bool break_down(Instance *self) {
                   fault.unit ? ": " : "", fault.message, fault.function);
 }
 
-static bool reset(Instance *self) {
+COLD static bool reset(Instance *self) {
     uint32_t reference;
     if (!self) return false;
     memset(&self->state, 0, sizeof self->state);
@@ -98,7 +95,7 @@ static bool reset(Instance *self) {
     return true;
 }
 
-static Instance *create(const Logger *logger, const char *token) {
+COLD static Instance *create(const Logger *logger, const char *token) {
     Instance *self;
     if (!token || strcmp(token, TOKEN) != 0) {
         write_log(logger, "the model description does not belong to this binary");
@@ -114,20 +111,20 @@ static Instance *create(const Logger *logger, const char *token) {
     return self;
 }
 
-static bool refresh(Instance *self) {
+COLD static bool refresh(Instance *self) {
     if (!self->state.stale) return true;
     self->state.stale = false;
     unit_start(&self->state.unit, self->state.time);
     return FAILED(&self->state.unit) ? break_down(self) : true;
 }
 
-static bool begin_initialization(Instance *self, const char *call) {
+COLD static bool begin_initialization(Instance *self, const char *call) {
     if (!allowed(self, INSTANTIATED, call)) return false;
     enter(self, INITIALIZING);
     return true;
 }
 
-static bool end_initialization(Instance *self, const char *call) {
+COLD static bool end_initialization(Instance *self, const char *call) {
     if (!allowed(self, INITIALIZING, call) || !refresh(self)) return false;
     enter(self, STEPPING);
     return true;
@@ -141,7 +138,7 @@ static inline bool do_step(Instance *self, double time, double h, const char *ca
     return FAILED(&self->state.unit) ? break_down(self) : true;
 }
 
-static bool terminate(Instance *self, const char *call) {
+COLD static bool terminate(Instance *self, const char *call) {
     /* Importers tidy up this way after a failed step, too. */
     if (!allowed(self, STEPPING | BROKEN, call)) return false;
     enter(self, TERMINATED);
@@ -159,7 +156,7 @@ static bool exists(const Instance *self, uint32_t reference, int kinds, const ch
     return refuse(self, "%s: %s has another type", call, VARIABLES[reference].name);
 }
 
-static bool read_value(Instance *self, uint32_t reference, int kinds, double *value, const char *call) {
+COLD static bool read_value(Instance *self, uint32_t reference, int kinds, double *value, const char *call) {
     if (!exists(self, reference, kinds, call)) return false;
     if (is_output(reference) && !(allowed(self, ~INSTANTIATED, call) && refresh(self))) return false;
     *value = *slot(self, reference);
@@ -174,7 +171,7 @@ static bool in_range(const Instance *self, const Variable *variable, double valu
     return isfinite(value) ? true : refuse(self, "%s must be a finite number", name);
 }
 
-static bool write_value(Instance *self, uint32_t reference, int kinds, double value, const char *call) {
+COLD static bool write_value(Instance *self, uint32_t reference, int kinds, double value, const char *call) {
     const Variable *variable;
     if (!allowed(self, INSTANTIATED | INITIALIZING | STEPPING, call)) return false;
     if (!exists(self, reference, kinds, call)) return false;
@@ -236,7 +233,7 @@ static inline bool write_signals(Instance *self, const uint32_t references[], si
 
 /* Saved states */
 
-static bool copy_state(const Instance *self, const State *state, void **saved) {
+COLD static bool copy_state(const Instance *self, const void *state, void **saved) {
     if (!self || !saved) return false;
     if (!*saved) *saved = malloc(sizeof(State));
     if (!*saved) return refuse(self, "out of memory");
@@ -246,7 +243,7 @@ static bool copy_state(const Instance *self, const State *state, void **saved) {
 
 static bool save_state(const Instance *self, void **saved) { return self && copy_state(self, &self->state, saved); }
 
-static bool restore_state(Instance *self, const void *saved) {
+COLD static bool restore_state(Instance *self, const void *saved) {
     if (!self || !saved) return refuse(self, "there is no state to restore");
     memcpy(&self->state, saved, sizeof(State));
     enter(self, self->state.mode);
@@ -261,33 +258,30 @@ static bool free_state(void **saved) {
     return true;
 }
 
-/* FNV-1a */
-static uint64_t checksum(const State *state) {
+/* The checksum is FNV-1a. */
+static void write_header(const void *state, unsigned char header[HEADER_SIZE]) {
     uint64_t hash = 14695981039346656037u;
     size_t i;
-    for (i = 0; i < sizeof *state; i++) hash = (hash ^ ((const unsigned char *)state)[i]) * 1099511628211u;
-    return hash;
+    for (i = 0; i < sizeof(State); i++) hash = (hash ^ ((const unsigned char *)state)[i]) * 1099511628211u;
+    memcpy(header, TOKEN, sizeof TOKEN);
+    memcpy(header + sizeof TOKEN, &hash, sizeof hash);
 }
 
-static bool serialize_state(const Instance *self, const void *saved, void *bytes, size_t size) {
-    Serialized packed;
-    if (!saved || size < sizeof packed) return refuse(self, "there is no state, or too little room for it");
-    memset(&packed, 0, sizeof packed);
-    memcpy(packed.token, TOKEN, sizeof TOKEN);
-    memcpy(&packed.state, saved, sizeof(State));
-    packed.checksum = checksum(&packed.state);
-    memcpy(bytes, &packed, sizeof packed);
+COLD static bool serialize_state(const Instance *self, const void *saved, void *bytes, size_t size) {
+    if (!saved || size < SERIALIZED_SIZE) return refuse(self, "there is no state, or too little room for it");
+    write_header(saved, (unsigned char *)bytes);
+    memcpy((char *)bytes + HEADER_SIZE, saved, sizeof(State));
     return true;
 }
 
-static bool deserialize_state(const Instance *self, const void *bytes, size_t size, void **saved) {
-    Serialized packed;
-    if (size == sizeof packed && saved) {
-        memcpy(&packed, bytes, sizeof packed);
-        if (memcmp(packed.token, TOKEN, sizeof TOKEN) == 0 && packed.checksum == checksum(&packed.state)) {
-            /* The standard gives no meaning to what the pointer held before. */
+COLD static bool deserialize_state(const Instance *self, const void *bytes, size_t size, void **saved) {
+    unsigned char header[HEADER_SIZE];
+    if (size == SERIALIZED_SIZE && saved) {
+        write_header((const char *)bytes + HEADER_SIZE, header);
+        if (memcmp(header, bytes, HEADER_SIZE) == 0) {
+            /* Importers differ on whether the pointer means anything yet, so it is not reused. */
             *saved = NULL;
-            return copy_state(self, &packed.state, saved);
+            return copy_state(self, (const char *)bytes + HEADER_SIZE, saved);
         }
     }
     return refuse(self, "the state is damaged, or comes from another FMU");

@@ -1,0 +1,142 @@
+"""A whole scenario as one native FMU: a plant for another tool to drive."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from hybridbus_fmus.declaration import Variable, output
+from hybridbus_fmus.packaging.native import CompilerError, SubsetError
+from hybridbus_fmus.packaging.native.fmu import build_unit
+from hybridbus_fmus.packaging.native.plant import Feed, Member, Plant, plant_unit
+from hybridbus_master.plan import BUS_VOLTAGE, Input, SetEvent, Unit
+
+from ..errors import InputError, Problem
+from ..inputs.weather import WEATHER_VARIABLES
+from ..scenario.scenario import Scenario, system_of
+from ..system.system import System
+from ..system.unit import UnitSpec
+
+
+def export_plant(
+    scenario: Scenario, target: Path, *, platforms: Sequence[str] = (), fmi_version: int = 2
+) -> Path:
+    """Write the scenario's units and bus as one FMU. Raises InputError.
+
+    Outputs are named like the columns of the time series; inputs and parameters like the scenario's keys.
+    Weather, profiles and events stay outside, for the importer to supply.
+    """
+    plant = plant_of(system_of(scenario))
+    try:
+        return build_unit(plant_unit(plant), target, platforms=platforms, fmi_version=fmi_version)
+    except SubsetError as error:
+        raise InputError(
+            Problem(f"cannot be translated to C: {error.reason}", error.file, error.line)
+        ) from None
+    except CompilerError as error:
+        raise InputError(Problem(str(error))) from None
+
+
+def key_of(unit: str, variable: str) -> str:
+    """The name in the FMU of a unit's input or parameter."""
+    return f"units.{unit}.{variable}"
+
+
+def plant_of(system: System) -> Plant:
+    """Its first inputs are those of the system's plan, in the same order."""
+    _refuse_vendor_units(system)
+    inputs = _signal_inputs(system)
+    members = [_member(system, unit, inputs) for unit in system.plan.units]
+    plant = Plant(
+        name=system.document.path.stem,
+        description=system.title,
+        step=system.plan.step,
+        duration=system.timing.time(system.plan.steps),
+        voltage=system.plan.initial_voltage,
+        capacitance=system.plan.capacitance,
+        members=members,
+        inputs=inputs,
+        outputs=_outputs(system),
+        parameters=_parameters(system),
+    )
+    names = [variable.name for variable in plant.variables]
+    if twice := next((name for name in names if names.count(name) > 1), None):
+        cause = f'two variables of the FMU would be called "{twice}"; rename a unit'
+        raise InputError(system.document.problem(("units",), cause))
+    return plant
+
+
+def _refuse_vendor_units(system: System) -> None:
+    cause = "is a ready-made FMU, which cannot be built into another; export the scenario with --format ssp"
+    vendors = [unit for unit in system.units.values() if unit.model is None]
+    if vendors:
+        raise InputError(*(system.document.problem(unit.key, cause) for unit in vendors))
+
+
+def _signal_inputs(system: System) -> dict[str, Variable]:
+    """Weather and profiles, which start at their values at time zero."""
+    starts = np.zeros((len(system.plan.inputs), 1))
+    system.fill_inputs(-1, starts)
+    return {
+        signal: replace(_declaration(system, signal), default=float(start))
+        for signal, start in zip(system.plan.inputs, starts[:, 0], strict=True)
+    }
+
+
+def _declaration(system: System, signal: str) -> Variable:
+    for quantity, variable in WEATHER_VARIABLES.items():
+        if signal.startswith(name := f"weather.{quantity}") and not signal.endswith(":given"):
+            # Planes of different tilt have an irradiance each.
+            alone = sum(other.startswith(name) for other in system.plan.inputs) == 1
+            return replace(variable, name=name if alone else "weather." + signal[8:].replace(".", "_"))
+    unit, _, pin = signal.removesuffix(":given").rpartition(".")
+    return replace(system.units[unit].pins[pin].declared, name=key_of(unit, pin))
+
+
+def _member(system: System, unit: Unit, inputs: dict[str, Variable]) -> Member:
+    """Adds to `inputs` those of the unit that nothing else feeds."""
+    spec = system.units[unit.name]
+    assert spec.model
+    feeds = []
+    for link in unit.inputs:
+        if _is_open(system, spec, link):
+            signal = f"{link.signal}:given"
+            declared = spec.pins[link.variable].declared
+            inputs[signal] = replace(declared, name=key_of(unit.name, link.variable), default=link.offset)
+            feeds.append(Feed(link.variable, [(signal, 1.0)]))
+        else:
+            terms = [(term.signal.replace(":mean_current", ":current"), term.gain) for term in link.terms]
+            feeds.append(Feed(link.variable, terms, link.offset, link.every_step))
+    return Member(unit.name, spec.model, spec.values, feeds)
+
+
+def _is_open(system: System, unit: UnitSpec, link: Input) -> bool:
+    """A controller's constant inputs are facts, such as a capacity, unless the scenario sets them."""
+    if link.terms:
+        return False
+    changed = {(event.unit, event.variable) for event in system.plan.events if isinstance(event, SetEvent)}
+    return (
+        unit.role != "controller" or link.variable in unit.settings or (unit.name, link.variable) in changed
+    )
+
+
+def _outputs(system: System) -> dict[str, Variable]:
+    outputs = {BUS_VOLTAGE: replace(output("V", "Bus voltage"), name=BUS_VOLTAGE)}
+    for name in system.port_names:
+        outputs[f"{name}:current"] = replace(output("A", "Current into the bus"), name=f"{name}.current")
+        outputs[f"{name}:power"] = replace(output("W", "Power into the bus"), name=f"{name}.power")
+    for signal in system.recorded:
+        unit, _, pin = signal.rpartition(".")
+        outputs[signal] = replace(system.units[unit].pins[pin].declared, causality="output", name=signal)
+    return outputs
+
+
+def _parameters(system: System) -> dict[str, Variable]:
+    """Sizes stay fixed, since the wiring and other parameters follow from them."""
+    return {
+        unit.signal(name): replace(declared, name=key_of(unit.name, name), default=value)
+        for unit in system.units.values()
+        for name, value in unit.values.items()
+        if (declared := unit.pins[name].declared).tunable or name == "initial_soc"
+    }

@@ -1,0 +1,166 @@
+"""One offline HTML page, put together from plain blocks. All text is escaped.
+
+```python
+curve = Chart(charts.figure([charts.line(sizes, costs)], "Size (kWh)", "Cost"), "Cost against size")
+page = render_page("Sizing", "Eleven sizes.", [Section("Results", [Tiles([Tile("Best", "30 kWh")]), curve])])
+```
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Literal
+
+from jinja2 import Environment, StrictUndefined, Template
+
+from .charts import Figure
+from .plotly_json import THEME, plotly_script, script_json
+
+Tone = Literal["", "good", "warning", "bad"]
+_ASSETS = Path(__file__).parent / "assets"
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A boxed message, with an optional list under it."""
+
+    text: str
+    tone: Tone = ""
+    title: str = ""
+    items: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class Tile:
+    label: str
+    value: str
+    note: str = ""
+    tone: Tone = ""
+
+
+@dataclass(frozen=True)
+class Tiles:
+    tiles: Sequence[Tile]
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A table cell with a tone, or with a dot of colour in front."""
+
+    text: str
+    tone: Tone = ""
+    colour: str = ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """The first `text_columns` are set left, and the rest right as numbers. `header` may be empty."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str | Cell]]
+    title: str = ""
+    caption: str = ""
+    text_columns: int = 1
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Charts of one `zoom_group` share the range of their x axis. `height` and `min_width` are in pixels."""
+
+    figure: Figure
+    title: str = ""
+    caption: str = ""
+    height: int = 340
+    zoom_group: str = ""
+    min_width: int = 0
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """`svg` goes into the page as it is, so its maker escapes the text in it."""
+
+    svg: str
+    title: str = ""
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+@dataclass(frozen=True)
+class Columns:
+    """Side by side where there is room."""
+
+    blocks: Sequence["Block"]
+
+
+@dataclass(frozen=True)
+class Details:
+    """Folded away on screen, and open in print."""
+
+    title: str
+    blocks: Sequence["Block"]
+
+
+Block = Paragraph | Notice | Tiles | Table | Chart | Drawing | Code | Columns | Details
+
+
+@dataclass(frozen=True)
+class Section:
+    """One with no blocks is left out; one with no title has no heading and no link."""
+
+    title: str
+    blocks: Sequence[Block]
+
+
+def render_page(
+    title: str,
+    lead: str,
+    sections: Sequence[Section],
+    *,
+    kind: str = "Report",
+    facts: Sequence[str] = (),
+    notices: Sequence[Notice] = (),
+    footer: str = "",
+) -> str:
+    """`kind` stands above the title, `facts` in a line below the lead, and `notices` before all sections."""
+    shown = [section for section in sections if section.blocks]
+    has_charts = any(isinstance(block, Chart) for section in shown for block in _flatten(section.blocks))
+    return _template().render(
+        title=title,
+        lead=lead,
+        sections=shown,
+        kind=kind,
+        facts=facts,
+        notices=notices,
+        footer=footer,
+        style=_asset("page.css"),
+        scripts=[plotly_script(), _asset("page.js")] if has_charts else [],
+        theme=THEME,
+    )
+
+
+def _flatten(blocks: Sequence[Block]) -> Iterator[Block]:
+    for block in blocks:
+        yield from _flatten(block.blocks) if isinstance(block, Columns | Details) else [block]
+
+
+def _asset(name: str) -> str:
+    return (_ASSETS / name).read_text(encoding="utf-8")
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.filters.update(script_json=script_json, block_type=lambda block: type(block).__name__)
+    return environment.from_string(_asset("page.html"))

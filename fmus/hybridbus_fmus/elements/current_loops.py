@@ -79,8 +79,9 @@ class CurrentLoops(PhaseLock):
 
     def carry(self, power: float, quadrature: float, h: float) -> None:
         """A step too long for the loops to show: find the d current that takes the bridge's `power`."""
-        resistance = self.filter_resistance + 0.5 * self.filter_inductance / h
-        left = (power + self.magnetic_energy() / h) / 1.5 - resistance * quadrature * quadrature
+        resistance = self.filter_resistance
+        before = self.magnetic_energy()
+        left = power / 1.5 - resistance * quadrature * quadrature
         # Settled loops keep the current in line with the grid's voltage, wherever the frame stands.
         direct = current_for_power(left, self.grid_peak, -resistance)
         cosine, sine = math.cos(self.pll_error), math.sin(self.pll_error)
@@ -89,6 +90,7 @@ class CurrentLoops(PhaseLock):
         self.integral_d = self.filter_resistance * self.filter_d
         self.integral_q = self.filter_resistance * self.filter_q
         self.meter(self.filter_d, self.filter_q, 1.0)
+        self.grid_power -= (self.magnetic_energy() - before) / h
         reactance = TWO_PI * self.pll_frequency * self.filter_inductance
         bridge_d = self.grid_peak + self.filter_resistance * direct - reactance * quadrature
         bridge_q = self.filter_resistance * quadrature + reactance * direct

@@ -1,4 +1,4 @@
-"""The voltage of one lead-acid cell, after Icaza et al. (2018), eqs. (25) to (28).
+"""The voltage of one lead-acid cell, after Icaza (2018), eqs. (25) to (28).
 
 A `rate` is the current over the capacity in Ah, positive on charge; resistances are in volts per unit of it.
 """

@@ -49,6 +49,8 @@ class Tracker(Model):
     last_power: float = state()
     last_voltage: float = state()
     last_slope: float = state()
+    pausing: bool = state(False)
+    power_before_pause: float = state()
 
     def allowed_duty(self, duty: float) -> float:
         """The nearest ratio of bus to source voltage that the converter can make."""
@@ -72,11 +74,20 @@ class Tracker(Model):
         return self.direction * self.tracker_step
 
     def fuzzy_move(self, power: float, voltage: float) -> float:
-        """A move sized by rules on the slope (ΔP/P)/(ΔV/V) and on its change; their weighted mean counts."""
+        """A move sized by rules on the slope (ΔP/P)/(ΔV/V) and on its change; their weighted mean counts.
+
+        A pause follows each move. What the power does in it is the weather's, and is taken out of ΔP;
+        otherwise the large moves would run away under a brightening sky.
+        """
+        self.pausing = not self.pausing
+        if self.pausing:
+            self.power_before_pause = power
+            return 0.0
+        gained = 2.0 * self.power_before_pause - power - self.last_power
         moved = voltage - self.last_voltage
         slope = -1.0
         if power > 0.0 and abs(moved) > 1e-9 * voltage:
-            slope = clip((power - self.last_power) * voltage / (power * moved), -1.0, 1.0)
+            slope = clip(gained * voltage / (power * moved), -1.0, 1.0)
         elif power > 0.0:
             # The converter is at a limit: try the other way.
             slope = -0.1 * self.direction

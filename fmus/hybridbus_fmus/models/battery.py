@@ -26,7 +26,7 @@ class Battery(Store):
     The current is held to its limits and fades out at `soc_min` and `soc_max`. Straight on the bus, the
     protection that enforces them takes up the voltage difference, which counts as a loss.
 
-    The `lead_acid` voltage model (Icaza et al. 2018, eqs. 25 to 28) replaces that circuit. For each 2 V cell,
+    The `lead_acid` voltage model (Icaza 2018, eqs. 25 to 28) replaces that circuit. For each 2 V cell,
     with r the charging current over the capacity in Ah,
 
         V = V_r + r·(0.189/(1.142 − soc) + R_i) + max(soc − 0.9, 0)·ln(300·r + 1)    on charge,
@@ -207,14 +207,18 @@ class Battery(Store):
         resistance = cell_resistance(self.soc, rate > 0.0, self.temperature)
         gassing = gassing_voltage(self.soc, rate)
         if gassing > 0.0 and self.connection == DIRECT:
-            # Against a held voltage the term would overshoot from step to step; this share cannot.
-            gassing = self.gassing + (gassing - self.gassing) * resistance / (resistance + gassing / rate)
+            # Against a held voltage the term would overshoot; its share of the last overvoltage cannot.
+            overvoltage = (self.terminal_voltage / self.series - self.cells_at_rest) / self.cells
+            gassing *= overvoltage / (gassing + resistance * rate)
         self.gassing = gassing
         return self.cells_at_rest + self.cells * gassing, self.cells * resistance / self.capacity
 
     def pass_through_cells(self, current: float, h: float) -> None:
-        drop = self.step_resistance * current - self.cells * self.gassing
-        self.energy_loss += self.modules * drop * current * h
+        drop = self.step_resistance * current
+        if self.connection == CONVERTER:
+            # A jump of the bus can ask for more than the maximum power; it is given at half the emf.
+            drop = min(drop, 0.5 * self.emf)
+        self.energy_loss += self.modules * (drop - self.cells * self.gassing) * current * h
         self.soc -= current * self.soc_per_ampere
         self.energy_stored = self.energy_capacity * self.soc
 

@@ -13,7 +13,7 @@ GAIN_REFERENCE_VOLTAGE = 12.0
 class ChargeController(BusUnit):
     """Charge controller: diverts surplus by a PD law, with over- and undervoltage cut-offs.
 
-    After Icaza et al. (2018), eq. (4), it burns the current
+    After Icaza (2018), eq. (4), it burns the current
 
         i = clip(K_p·(e + T_d·de/dt), 0, i_rated),    e = v − regulate_above·V_nominal,
 

@@ -11,7 +11,7 @@ from ..elements.source import Source
 class EfficiencyPv(Source):
     """PV array as an area and a chain of efficiencies, with no dynamics.
 
-    After Icaza et al. (2018), eqs. (18), (19) and (23):
+    After Icaza (2018), eqs. (18), (19) and (23):
 
         P = A·G·η_module·η_tracking·(1 − β·(T_cell − T_reference))·η_converter,
 

@@ -6,12 +6,13 @@ from typing import Any
 
 from ..declaration import input_, parameter, state
 from ..elements.source import Source
+from ..elements.turbine_settings import check_wind_range, size_ratio
 
 
 class EfficiencyWind(Source):
     """Wind turbine as a chain of constant efficiencies, with no dynamics.
 
-    After Icaza et al. (2018), eqs. (15) and (16):
+    After Icaza (2018), eqs. (15) and (16):
 
         P = ½·Cp·ρ·π·R²·W³·η_mechanical·η_gear·η_generator·η_converter,
 
@@ -56,13 +57,9 @@ class EfficiencyWind(Source):
 
     @classmethod
     def derive(cls, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
-        size = math.sqrt(given.get("rated_power", defaults["rated_power"]) / defaults["rated_power"])
-        if "radius" in given:
-            size = given["radius"] / defaults["radius"]
+        size = size_ratio(given, defaults)
         return {"rated_power": defaults["rated_power"] * size**2, "radius": defaults["radius"] * size}
 
     @classmethod
     def check(cls, values: Mapping[str, Any]) -> list[tuple[str, str]]:
-        if values["cut_out_speed"] <= values["cut_in_speed"]:
-            return [("cut_out_speed", "must be above cut_in_speed")]
-        return []
+        return check_wind_range(values)

@@ -61,7 +61,9 @@ class GridInverter(CurrentLoops, BusUnit):
     trip_above: float = parameter(1.15, "1", "Highest grid voltage, over nominal", minimum=1.0)
     reconnect_delay: float = parameter(0.2, "s", "Time for which the grid must be back", minimum=0.0)
 
-    grid_voltage: float = input_(400.0, "V", "Line voltage, rms; zero is an outage", minimum=0.0)
+    grid_voltage: float = input_(
+        1.0, "1", "Grid voltage over nominal; 0 is an outage", minimum=0.0, maximum=2.0
+    )
     reactive_setpoint: float = input_(0.0, "var", "Reactive power to supply to the grid")
 
     online: float = output("1", "1 while the inverter is on the grid", recorded=True)
@@ -75,6 +77,7 @@ class GridInverter(CurrentLoops, BusUnit):
     energy_loss: float = output("J", "Energy lost in bridge and filter", late=True)
     energy_stored: float = output("J", "Energy held in the unit", late=True)
 
+    nominal_peak: float = state()
     rated_current: float = state()
     substeps: int = state(0)
     mode: int = state(0)
@@ -87,14 +90,12 @@ class GridInverter(CurrentLoops, BusUnit):
 
     def configure(self, h: float) -> None:
         super().configure(h)
-        self.rated_current = self.rated_power / (1.5 * self.bridge_side(self.nominal_grid_voltage))
+        self.nominal_peak = PHASE_PEAK * self.turns_ratio * self.nominal_grid_voltage
+        self.rated_current = self.rated_power / (1.5 * self.nominal_peak)
         lags = h / self.current_time_constant
         self.substeps = (
             int(lags * SUBSTEPS_PER_LAG + 0.999) if lags < 1.000001 * LONGEST_DETAILED_STEP else -1
         )
-
-    def bridge_side(self, line_voltage: float) -> float:
-        return PHASE_PEAK * self.turns_ratio * line_voltage
 
     def initialize(self) -> None:
         self.lock()
@@ -102,7 +103,7 @@ class GridInverter(CurrentLoops, BusUnit):
         self.step(0.0, 0.0)
 
     def step(self, time: float, h: float) -> None:
-        self.grid_peak = self.bridge_side(self.grid_voltage)
+        self.grid_peak = self.nominal_peak * self.grid_voltage
         self.bridge_limit = MODULATION_LIMIT * self.voltage
         self.grid_power = self.grid_reactive = self.filter_loss = self.bridge_power = 0.0
         self.mode = self.choose_mode(h)
@@ -126,7 +127,7 @@ class GridInverter(CurrentLoops, BusUnit):
         return self.reachable_quadrature(0.0, 0.0) < 0.5 * self.rated_current
 
     def choose_mode(self, h: float) -> int:
-        level = self.grid_voltage / self.nominal_grid_voltage
+        level = self.grid_voltage
         if self.connected < 0.5 or level < self.trip_below or level > self.trip_above:
             self.healthy_time = 0.0
             self.drift(h)
@@ -216,7 +217,6 @@ class GridInverter(CurrentLoops, BusUnit):
         impedance = (grid * ratio) ** 2 / size
         return {
             "turns_ratio": ratio,
-            "grid_voltage": values["nominal_grid_voltage"],
             "filter_inductance": defaults["filter_inductance"] * impedance,
             "filter_resistance": defaults["filter_resistance"] * impedance,
             "kp": defaults["kp"] * size / link**2,

@@ -11,7 +11,7 @@ SINGLE, THREE = 1, 2
 class Inverter(Consumer):
     """Stand-alone inverter feeding an AC load: efficiency, standby loss, power factor and rating.
 
-    After Icaza et al. (2018), eqs. (30) and (31):
+    After Icaza (2018), eqs. (30) and (31):
 
         P_dc = P_ac/η + P_standby,    P_ac = V·I·cos φ with one phase, √3·V·I·cos φ with three.
 

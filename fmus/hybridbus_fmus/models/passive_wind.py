@@ -7,6 +7,7 @@ from typing import Any
 from ..declaration import choice, input_, output, parameter, state
 from ..elements.bridge import bridge_constants
 from ..elements.shaft import Shaft
+from ..elements.turbine_settings import size_ratio
 from .passive_wind_presets import DESIGN_VOLTAGE, PRESETS, SMALL, similar_machine
 
 MIXED_REDUCED, DYNAMIC = 1, 2
@@ -43,7 +44,8 @@ class PassiveWind(Shaft):
     and eddy currents, to ω², in yoke and teeth.
 
     The bus must be held, usually by a battery straight on it. A shunt regulator burns what is curtailed.
-    In a scenario, `rated_power` or `radius` scales the preset by similitude, rewound for the bus voltage.
+    In a scenario, `rated_power` or `radius` scales the preset by similitude, rewound for the bus voltage;
+    a machine much larger than its preset loses less, and beats its nameplate by up to a fifth.
     """
 
     name = "passive_wind"
@@ -175,9 +177,7 @@ class PassiveWind(Shaft):
     @classmethod
     def derive(cls, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
         """The preset, scaled by similitude and rewound so that it still suits the bus voltage."""
-        size = math.sqrt(given.get("rated_power", defaults["rated_power"]) / defaults["rated_power"])
-        if "radius" in given:
-            size = given["radius"] / defaults["radius"]
+        size = size_ratio(given, defaults)
         # The electromotive force at a given wind grows with the size; fewer turns take that back.
         turns = (defaults["nominal_voltage"] or DESIGN_VOLTAGE) / DESIGN_VOLTAGE / size
         scaled = similar_machine(defaults, size, turns)

@@ -38,9 +38,10 @@ class PvArray(Tracker, SolarModule, Source):
     The `ideal` tracker sits on the maximum power point. The `current_only` tracker (Tankari et al. 2011,
     Table 1) sets the ratio D = V_bus/V_pv and measures nothing but the array current: it moves D on in the
     same direction while I_pv/D rises, and turns back when that falls. `perturb_observe` does so with the
-    array's voltage and power. `fuzzy` sizes its moves by rules on the slope of the power. `power_line` sets
-    the voltage from the current and the cell temperature, along the line that joins the maximum power points
-    (Kolesnik and Kuperman 2017, eq. 19), times a trim that slow perturb-and-observe adjusts.
+    array's voltage and power. `fuzzy` sizes its moves by rules on the slope of the power, and pauses after
+    each to tell its effect from the weather's. `power_line` sets the voltage from the current and the cell
+    temperature, along the line that joins the maximum power points (Kolesnik and Kuperman 2017, eq. 19),
+    times a trim that slow perturb-and-observe adjusts.
     """
 
     name = "pv_array"

@@ -1,6 +1,5 @@
 """Pitched wind turbine whose converter tracks from electrical measurements alone."""
 
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -18,6 +17,7 @@ from ..elements.power_line import (
 from ..elements.rotor import GUST_TIME_CONSTANT, RESTART_SHARE, pitched_torque_shape
 from ..elements.shaft import Shaft
 from ..elements.tracker import BUCK_BOOST, Tracker
+from ..elements.turbine_settings import check_wind_range, size_ratio
 from .tracking_wind_presets import KOLESNIK, PRESETS
 
 POWER_LINE, PERTURB_OBSERVE, FUZZY = 1, 2, 3
@@ -26,8 +26,10 @@ DC, PMSG = 1, 2
 FULL_LOAD_BAND = 0.03
 # A step this long, in seconds, leaves the turbine settled.
 SETTLING_STEP = 1e4
-# A hill climber that is further than this factor from the power line is put back on it.
-LOST_FACTOR = 1.5
+# A hill climber whose voltage is this factor below the power line has all but stopped, and is put back on it.
+LOST_FACTOR = 2.0
+# With fewer steps, the power that a climber observes would still hold the rotor's answer to its last move.
+FEWEST_STEPS_PER_MOVE = 4.0
 SIZE_EXPONENTS = {
     "rated_power": 2,
     "radius": 1,
@@ -54,8 +56,8 @@ class TrackingWind(Tracker, PitchControl, Shaft):
 
     The `power_line` tracker sets v from i by eq. (17), times a trim that slow perturb-and-observe adjusts.
     `perturb_observe` moves v by fixed steps, and `fuzzy` by steps that rules fit to the slope of the power.
-    A step longer than the time between moves gives the settled tracker. The converter keeps to rated power,
-    and a PI controller pitches the blades to hold `max_speed`.
+    At steps longer than a quarter of the time between moves, every tracker follows the true line. The
+    converter keeps to rated power, and a PI controller pitches the blades to hold `max_speed`.
     """
 
     name = "tracking_wind"
@@ -150,7 +152,7 @@ class TrackingWind(Tracker, PitchControl, Shaft):
     def step(self, time: float, h: float) -> None:
         self.gust += self.gust_gain * (self.wind_speed - self.gust)
         period = self.trim_period if self.tracker == POWER_LINE else self.tracker_period
-        settled = h > 1.000001 * period
+        settled = h * FEWEST_STEPS_PER_MOVE > 1.000001 * period
         self.on_line = settled or self.tracker == POWER_LINE
         self.sense_weather(1.0 + self.line_error if self.on_line and not settled else 1.0)
         if settled:
@@ -188,7 +190,7 @@ class TrackingWind(Tracker, PitchControl, Shaft):
         if self.tracker == POWER_LINE:
             self.adjust_trim(power)
         elif power > 0.0 and LOST_FACTOR * voltage < self.power_line_voltage:
-            # Deep in stall the power hardly depends on the voltage, and a climber would stay there.
+            # Moves are shares of the voltage, so from near standstill they would never get anywhere.
             self.voltage_reference = self.power_line_voltage
         elif self.tracker == FUZZY:
             self.voltage_reference = voltage * (1.0 + self.fuzzy_move(power, voltage))
@@ -249,9 +251,7 @@ class TrackingWind(Tracker, PitchControl, Shaft):
     @classmethod
     def derive(cls, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
         """The preset, scaled to the given rating or radius at the same tip speed and voltage."""
-        size = math.sqrt(given.get("rated_power", defaults["rated_power"]) / defaults["rated_power"])
-        if "radius" in given:
-            size = given["radius"] / defaults["radius"]
+        size = size_ratio(given, defaults)
         scaled = {key: defaults[key] * size**exponent for key, exponent in SIZE_EXPONENTS.items()}
         if "best_tip_speed_ratio" in given:
             scaled["max_speed"] *= given["best_tip_speed_ratio"] / defaults["best_tip_speed_ratio"]
@@ -259,6 +259,4 @@ class TrackingWind(Tracker, PitchControl, Shaft):
 
     @classmethod
     def check(cls, values: Mapping[str, Any]) -> list[tuple[str, str]]:
-        if values["cut_out_speed"] <= values["cut_in_speed"]:
-            return [("cut_out_speed", "must be above cut_in_speed")]
-        return []
+        return check_wind_range(values)

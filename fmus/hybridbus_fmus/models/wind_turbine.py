@@ -10,6 +10,7 @@ from ..elements.bridge import bridge_constants
 from ..elements.numerics import current_for_power, lag_gain
 from ..elements.rotor import GUST_TIME_CONSTANT, RESTART_SHARE, torque_shape
 from ..elements.source import Source
+from ..elements.turbine_settings import check_wind_range, size_ratio
 
 CURVE_SIZE = 64
 
@@ -203,9 +204,7 @@ class WindTurbine(Source):
         if "curve_power" in given:
             # A maker's curve already has its own cut-in, rating and converter.
             return {"rated_power": max(*given["curve_power"], 1e-9), "cut_in_speed": 0.0, "efficiency": 1.0}
-        size = math.sqrt(given.get("rated_power", defaults["rated_power"]) / defaults["rated_power"])
-        if "radius" in given:
-            size = given["radius"] / defaults["radius"]
+        size = size_ratio(given, defaults)
         rating = given.get("rated_power", defaults["rated_power"] * size**2)
         return {
             "rated_power": rating,
@@ -217,9 +216,7 @@ class WindTurbine(Source):
 
     @classmethod
     def check(cls, values: Mapping[str, Any]) -> list[tuple[str, str]]:
-        problems = []
-        if values["cut_out_speed"] <= values["cut_in_speed"]:
-            problems.append(("cut_out_speed", "must be above cut_in_speed"))
+        problems = check_wind_range(values)
         if any(b <= a for a, b in pairwise(values["curve_speed"][: values["curve_points"]])):
             problems.append(("curve_speed", "the wind speeds of the power curve must rise"))
         return problems

@@ -1,0 +1,1 @@
+"""Comparisons of the models with published figures and with independent solutions."""

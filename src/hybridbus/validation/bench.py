@@ -1,0 +1,48 @@
+"""Ways to put a model or a shipped scenario on the test bench."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hybridbus_fmus import Model
+
+from ..examples import examples_folder
+from ..results.result import Result
+from ..scenario.scenario import load
+
+SomeModel = TypeVar("SomeModel", bound=Model)
+
+
+def started(model: type[SomeModel], preset: str = "", /, **values: Any) -> SomeModel:
+    """An instance that has settled at the given parameters and inputs."""
+    instance = model(**{**(model.presets[preset] if preset else {}), **values})
+    instance.start()
+    return instance
+
+
+def drive(
+    model: Model, step: float, inputs: Mapping[str, ArrayLike], outputs: Sequence[str]
+) -> dict[str, np.ndarray]:
+    """Step `model` once for each sample of the `inputs`, and return its `outputs` after each step."""
+    columns = [np.asarray(samples, dtype=float).tolist() for samples in inputs.values()]
+    rows = []
+    for index, samples in enumerate(zip(*columns, strict=True)):
+        for name, sample in zip(inputs, samples, strict=True):
+            setattr(model, name, sample)
+        model.advance(index * step, step)
+        rows.append([getattr(model, name) for name in outputs])
+    return dict(zip(outputs, np.array(rows).T, strict=True))
+
+
+def run_example(name: str, values: Mapping[str, Any] | None = None) -> Result:
+    """Run a shipped scenario, with `values` in place of its own."""
+    return load(examples_folder() / f"{name}.toml").with_values(values or {}).run(engine="auto")
+
+
+def settling_time(time: ArrayLike, error: ArrayLike, band: float, start: float, end: float) -> float:
+    """How long after `start` the `error` is last outside ±`band`, looking no further than `end`."""
+    times = np.asarray(time)
+    outside = times[(times >= start) & (times < end) & (np.abs(error) > band)]
+    return float(outside[-1] - start) if outside.size else 0.0

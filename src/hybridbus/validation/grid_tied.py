@@ -1,0 +1,244 @@
+"""The grid-tied PV and wind system."""
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy.optimize import brentq
+
+from hybridbus_fmus.models.pv_array import PvArray
+from hybridbus_fmus.models.tracking_wind import TrackingWind
+
+from .bench import drive, run_example, settling_time, started
+from .comparison import Comparison, Curve, Plot
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+compare = partial(Comparison, "Grid-tied PV and wind paper")
+LINK = 650.0
+CONDITIONS = ((1000.0, 25.0), (200.0, 10.0), (700.0, 60.0))
+# Times of the events in grid_tied.toml.
+REACTIVE_STEP, FREQUENCY_STEP, LOAD_STEP, OUTAGE, RETURN, END = 3.0, 4.0, 5.0, 6.0, 8.0, 10.0
+
+
+def comparisons() -> list[Comparison]:
+    series = run_example("grid_tied").timeseries
+    return [
+        _one_diode(),
+        _two_diodes(),
+        *_table_one(),
+        *_wind(),
+        *_phase_lock(series),
+        *_link(series),
+        _reactive(series),
+        *_cloud(),
+    ]
+
+
+def _array(**values: float | str) -> PvArray:
+    return started(PvArray, "two_diode_9600w", **{"voltage": LINK, **values})
+
+
+def _one_diode() -> Comparison:
+    from pvlib.pvsystem import calcparams_desoto, i_from_v
+
+    array = _array(second_saturation_current=0.0)
+    gaps = []
+    for irradiance, celsius in CONDITIONS:
+        array.expose(irradiance, celsius)
+        module = calcparams_desoto(
+            irradiance,
+            celsius,
+            alpha_sc=array.photocurrent_drift,
+            a_ref=array.diode_voltage,
+            I_L_ref=array.photocurrent,
+            I_o_ref=array.saturation_current,
+            R_sh_ref=array.shunt_resistance,
+            R_s=array.series_resistance,
+        )
+        volts = np.linspace(0.0, 40.0, 41)
+        ours = np.array([array.current_at(voltage) for voltage in volts])
+        gaps.append(np.max(np.abs(ours - np.maximum(i_from_v(volts, *module), 0.0))))
+    name = "Second diode off, against pvlib's single diode"
+    return compare(name, "A", None, max(gaps), 1e-6, "at_most", note="The largest gap along three curves.")
+
+
+def _two_diode_root(array: PvArray, voltage: float) -> float:
+    def excess(current: float) -> float:
+        junction = voltage + current * array.series_resistance
+        first = array.dark * np.expm1(junction / array.thermal)
+        second = array.second_dark * np.expm1(junction / array.second_thermal)
+        return float(array.light - first - second - junction * array.shunt - current)
+
+    return float(brentq(excess, 0.0, 20.0, xtol=1e-13)) if excess(0.0) > 0.0 else 0.0
+
+
+def _two_diodes() -> Comparison:
+    array = _array()
+    volts = np.linspace(0.0, 40.0, 81)
+    gaps, curves = [], []
+    for irradiance, celsius in CONDITIONS:
+        array.expose(irradiance, celsius)
+        ours = np.array([array.current_at(voltage) for voltage in volts])
+        roots = np.array([_two_diode_root(array, voltage) for voltage in volts])
+        gaps.append(np.max(np.abs(ours - roots)))
+        label = f"{irradiance:g} W/m², {celsius:g} °C"
+        curves += [Curve(label, volts, ours), Curve(f"scipy, {label}", volts[::4], roots[::4], markers=True)]
+    plot = Plot("Module voltage (V)", "Module current (A)", curves)
+    return compare("Two diodes against scipy's root", "A", None, max(gaps), 1e-6, "at_most", plot=plot)
+
+
+def _table_one() -> list[Comparison]:
+    array = _array(irradiance=1000.0, air_temperature=25.0, noct=20.0)
+    open_circuit = array.series * brentq(lambda voltage: array.junction_current(voltage)[0], 0.0, 60.0)
+    fitted = partial(compare, status="calibrated", note="Light current and series resistance were fitted.")
+    return [
+        fitted("Array voltage at the maximum", "V", 650.0, array.array_voltage, 0.5),
+        fitted("Array current at the maximum", "A", 14.75, array.array_current, 0.01),
+        compare(
+            "Open-circuit voltage",
+            "V",
+            700.0,
+            open_circuit,
+            7.0,
+            status="unreproducible",
+            note="No silicon array has its maximum at 93 % of the open-circuit voltage.",
+        ),
+    ]
+
+
+def _wind() -> list[Comparison]:
+    winds = np.arange(2.0, 24.5, 0.5)
+    turbines = [started(TrackingWind, "direct_drive_2500w", voltage=LINK, wind_speed=wind) for wind in winds]
+    power = np.array([turbine.available_power for turbine in turbines])
+    overspeed = max(turbine.rotor_speed / turbine.max_speed - 1.0 for turbine in turbines)
+    return [
+        compare(
+            "Wind power at 10 m/s",
+            "W",
+            2500.0,
+            float(power[winds == 10.0][0]),
+            25.0,
+            status="calibrated",
+            note="The rotor's radius was chosen for it.",
+            plot=Plot("Wind speed (m/s)", "Power (W)", [Curve("Into the link", winds, power)]),
+        ),
+        compare(
+            "Steady overspeed up to 24 m/s",
+            "%",
+            None,
+            100.0 * overspeed,
+            0.1,
+            "at_most",
+            plot=Plot(
+                "Wind speed (m/s)", "Pitch (deg)", [Curve("Pitch", winds, [t.pitch for t in turbines])]
+            ),
+        ),
+    ]
+
+
+def _window(series: "pd.DataFrame", column: str, label: str, start: float, end: float) -> Plot:
+    rows = series[series["time"].between(start, end)]
+    return Plot("Time (s)", label, [Curve(column, rows["time"].to_numpy(), rows[column].to_numpy())])
+
+
+def _phase_lock(series: "pd.DataFrame") -> list[Comparison]:
+    time, frequency = series["time"], series["grid.pll_frequency"]
+    return [
+        compare(
+            "PLL relocks after a 0.5 Hz step",
+            "s",
+            None,
+            settling_time(time, frequency - 50.5, 0.01, FREQUENCY_STEP, OUTAGE),
+            0.1,
+            "at_most",
+            note="To within 0.01 Hz.",
+            plot=_window(series, "grid.pll_frequency", "Frequency (Hz)", 3.95, 4.15),
+        ),
+        compare(
+            "PLL relocks after the outage",
+            "s",
+            None,
+            settling_time(time, series["grid.pll_error"], 0.01, RETURN, END),
+            0.1,
+            "at_most",
+            note="To within 0.01 rad; the grid returns 60° ahead.",
+        ),
+    ]
+
+
+def _link(series: "pd.DataFrame") -> list[Comparison]:
+    # Without the battery's help, and from export to import.
+    values = {
+        "simulation.duration": 1.2,
+        "events": [],
+        "units.battery.support": 0.0,
+        "weather.irradiance": 1000,
+    }
+    values["units.load.power"] = {"kind": "steps", "times": [0.0, 0.5], "values": ["5 kW", "20 kW"]}
+    alone = run_example("grid_tied", values).timeseries
+    deviation = alone["bus.voltage"] / LINK - 1.0
+    outage = series["bus.voltage"][series["time"].between(OUTAGE, END)] / LINK - 1.0
+    return [
+        compare(
+            "Link back within 2 % after a 15 kW step",
+            "s",
+            None,
+            settling_time(alone["time"], deviation, 0.02, 0.5, 1.2),
+            0.5,
+            "at_most",
+            note=f"With the inverter alone holding it. The dip is {-100.0 * deviation.min():.1f} %.",
+            plot=_window(alone, "bus.voltage", "Link voltage (V)", 0.45, 1.0),
+        ),
+        compare(
+            "Link deviation through the outage",
+            "%",
+            None,
+            100.0 * float(outage.abs().max()),
+            5.0,
+            "at_most",
+            plot=_window(series, "bus.voltage", "Link voltage (V)", 0.0, END),
+        ),
+    ]
+
+
+def _reactive(series: "pd.DataFrame") -> Comparison:
+    held = series["grid.reactive_power"][series["time"].between(REACTIVE_STEP + 0.02, FREQUENCY_STEP - 0.01)]
+    return compare(
+        "Reactive power against its 4 kvar set-point",
+        "var",
+        None,
+        float((held - 4000.0).abs().max()),
+        40.0,
+        "at_most",
+        note="The largest gap from 20 ms after the step.",
+        plot=_window(series, "grid.reactive_power", "Reactive power (var)", 2.98, 3.05),
+    )
+
+
+def _cloud() -> list[Comparison]:
+    step = 2e-3
+    time = np.arange(0.0, 4.0, step)
+    cloud = {"irradiance": np.interp(time, [1.0, 1.3, 2.2, 2.5], [1000.0, 250.0, 250.0, 1000.0])}
+    power = {
+        tracker: drive(_array(tracker=tracker, irradiance=1000.0), step, cloud, ["available_power"])[
+            "available_power"
+        ]
+        for tracker in PvArray.variables["tracker"].choices
+    }
+    ideal = power.pop("ideal")
+    curves = [Curve(tracker, time, ideal - tracked) for tracker, tracked in power.items()]
+    return [
+        compare(
+            f"Energy of the {tracker} tracker under a cloud",
+            "%",
+            None,
+            100.0 * tracked.sum() / ideal.sum(),
+            98.0,
+            "at_least",
+            note="Over that of an ideal tracker, in 4 s with a fall to 250 W/m² and back.",
+            plot=Plot("Time (s)", "Power missed (W)", curves) if tracker == "fuzzy" else None,
+        )
+        for tracker, tracked in power.items()
+    ]

@@ -1,18 +1,58 @@
 """The analysis as a reducer of a run."""
 
+import math
 from typing import Any
+
+import numpy as np
 
 from ..results.chunk import Chunk
 from ..results.record import RunRecord
 from ..system.system import System
+from .economics import economic_figures
+from .hybridisation import Mission, suggestion
+from .life import StoreLife
+
+# Units of these roles make the mission; the rest are there to meet it.
+_MISSION_ROLES = ("wind", "solar", "load", "other")
 
 
 class RunAnalysis:
     def __init__(self, system: System) -> None:
         self.system = system
+        self._stores = {name: StoreLife(system, name) for name in system.analysis.lives}
+        self._mission_rows = [
+            row
+            for row, name in enumerate(system.port_names)
+            if system.units[name].role in _MISSION_ROLES and name not in self._stores
+        ]
+        self._mission = Mission(system.timing.step)
 
     def update(self, chunk: Chunk) -> None:
-        pass
+        for store in self._stores.values():
+            store.update(chunk)
+        net_load = np.zeros(len(chunk))
+        for row in self._mission_rows:
+            net_load -= chunk.powers[row]
+        self._mission.update(net_load[chunk.steps])
 
     def extend(self, summary: dict[str, Any], record: RunRecord) -> None:
-        pass
+        """A run of no steps gets no figures, and one whose units did not close their books no costs."""
+        if not record.totals.steps:
+            return
+        for name, store in self._stores.items():
+            summary["units"][name]["life"] = _finite(store.figures(summary["simulated_s"]))
+        factors = self._mission.factors()
+        summary["hybridisation"] = _finite(factors | {"suggestion": suggestion(factors)})
+        if (prices := self.system.analysis.economics) and record.final:
+            summary["economics"] = _finite(economic_figures(self.system, prices, summary))
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_finite(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value

@@ -1,19 +1,200 @@
 """The tables of a scenario that only the analysis reads."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Annotated, Any, Literal
 
+from pydantic import Field
+
+from ..scenario.fields import Table, in_unit
 from ..scenario.findings import Findings
-from ..system.unit import UnitSpec
+from ..system.unit import STORE_ROLES, UnitSpec
+from .sizes import rated_energy, rated_power
 
 # Tables that any unit may have.
 ANALYSIS_KEYS = ("life", "cost")
 
+Amount = Annotated[float, Field(ge=0.0, le=1e15, strict=True, allow_inf_nan=False)]
+Years = Annotated[float, in_unit("year", 1e-3, 1000.0)]
+Energy = Annotated[float, in_unit("J", positive=True)]
+_ULTRACAPACITOR_KEYS = ("temperature", "rated_temperature", "rated_voltage", "thermal_resistance")
+
+
+class Economics(Table):
+    """Prices are plain numbers in one currency, at today's value."""
+
+    currency: str = Field("", max_length=12)
+    """Shown with each sum, such as "EUR" or "$"."""
+    project_life: Annotated[float, in_unit("year", 1.0, 100.0)] = 25.0
+    """Time over which costs are counted; a bare number is in years."""
+    discount_rate: Annotated[float, in_unit("1", -0.5, 1.0)] = 0.06
+    """Real rate, net of inflation."""
+    fuel_price: Amount = 0.0
+    """Per litre."""
+    grid_price: Amount = 0.0
+    """Per kWh bought from the grid."""
+    export_price: Amount = 0.0
+    """Per kWh sold to the grid."""
+    unserved_price: Amount = 0.0
+    """Penalty per kWh of load that is not served."""
+    co2_price: Amount = 0.0
+    """Per tonne of CO₂."""
+    capital: Amount = 0.0
+    """First cost that belongs to no unit."""
+    om_per_year: Amount = 0.0
+    """Operation and maintenance that belongs to no unit."""
+    fuel_co2: Annotated[float, in_unit("kg/l", 0.0, 100.0)] = 2.68
+    """CO₂ from burning fuel; a bare number is in kg/l."""
+    grid_co2: Annotated[float, in_unit("kg/kWh", 0.0, 100.0)] = 0.0
+    """CO₂ of energy from the grid; a bare number is in kg/kWh."""
+
+
+class Cost(Table):
+    """The fixed part of each cost and its parts per kW and per kWh are added up."""
+
+    capital: Amount = 0.0
+    """First cost."""
+    capital_per_kw: Amount = 0.0
+    """First cost per kW of rated power."""
+    capital_per_kwh: Amount = 0.0
+    """First cost per kWh that a store holds."""
+    replacement: Amount | None = None
+    """Cost of a replacement; with none of its three keys, the same as the first cost."""
+    replacement_per_kw: Amount | None = None
+    """Cost of a replacement per kW of rated power."""
+    replacement_per_kwh: Amount | None = None
+    """Cost of a replacement per kWh that a store holds."""
+    om_per_year: Amount = 0.0
+    """Operation and maintenance."""
+    om_per_kw_year: Amount = 0.0
+    """Operation and maintenance per kW of rated power and year."""
+    om_per_kwh_year: Amount = 0.0
+    """Operation and maintenance per kWh that a store holds and year."""
+    om_per_hour: Amount = 0.0
+    """Operation and maintenance per hour that a diesel set runs."""
+    om_per_kw_hour: Amount = 0.0
+    """The same, per kW of its rated power."""
+    lifetime: Years | None = None
+    """Age at which the unit is replaced, unless it wears out sooner; a bare number is in years."""
+    running_life: Annotated[float, in_unit("h", 1.0)] | None = None
+    """Running time after which a diesel set is replaced; a bare number is in hours."""
+    rated_power: Annotated[float, in_unit("W", positive=True)] | None = None
+    """The power that prices per kW refer to; by default the unit's own."""
+    energy: Energy | None = None
+    """The energy that prices per kWh refer to; by default the store's own."""
+
+
+class Life(Table):
+    """How a store ages."""
+
+    chemistry: Literal["lead_acid", "lfp", "ultracapacitor"] | None = None
+    """Gives the curve and the calendar life; by default as the preset or the role says, or else lead-acid."""
+    depths: list[Annotated[float, in_unit("1", 1e-6, 1.0)]] | None = Field(None, min_length=1)
+    """Depths of the curve's points, rising."""
+    cycles: list[Annotated[float, in_unit("1", 1.0)]] | None = Field(None, min_length=1)
+    """Cycles to the end of life at each of `depths`."""
+    small_cycle_exponent: Annotated[float, in_unit("1", 0.5, 5.0)] = 1.0
+    """Below the curve's first point, a cycle's damage goes as its depth to this power."""
+    calendar_life: Years | None = None
+    """Life with no cycling; a bare number is in years."""
+    energy: Energy | None = None
+    """Capacity of a store that gives no state of charge; its cycles are then counted from its power."""
+    temperature: Annotated[float, in_unit("degC", -60.0, 150.0)] = 25.0
+    """Of the air around an ultracapacitor."""
+    rated_temperature: Annotated[float, in_unit("degC", -60.0, 150.0)] = 25.0
+    """At which an ultracapacitor reaches its calendar life."""
+    rated_voltage: Annotated[float, in_unit("V", 0.1)] | None = None
+    """Cell voltage at which it does so; by default 2.7 V, or the top of the window if that is higher."""
+    thermal_resistance: Annotated[float, in_unit("K/W", 0.0, 1000.0)] = 3.2
+    """From one ultracapacitor cell to the air."""
+
 
 @dataclass(frozen=True)
 class AnalysisSettings:
-    pass
+    """`lives` has every store whose cycles can be counted, each with its chemistry filled in."""
+
+    lives: dict[str, Life] = field(default_factory=dict)
+    costs: dict[str, Cost] = field(default_factory=dict)
+    economics: Economics | None = None
 
 
 def read_analysis_settings(units: Mapping[str, UnitSpec], findings: Findings) -> AnalysisSettings:
-    return AnalysisSettings()
+    lives, costs = {}, {}
+    for name, unit in units.items():
+        table = findings.document.data["units"][name]
+        if life := _read_life(unit, table, findings):
+            lives[name] = life
+        if "cost" in table and (cost := findings.table(Cost, (*unit.key, "cost"), table["cost"])):
+            _check_cost(unit, cost, life, findings)
+            costs[name] = cost
+    return AnalysisSettings(lives, costs, _read_economics(units, bool(costs), findings))
+
+
+def gives_soc(unit: UnitSpec) -> bool:
+    return unit.gives("soc") and unit.pins["soc"].declared.recorded
+
+
+def _is_unread(unit: UnitSpec) -> bool:
+    """Its own keys have problems, so its size is not known."""
+    return unit.model is not None and not unit.values
+
+
+def _read_life(unit: UnitSpec, table: Mapping[str, Any], findings: Findings) -> Life | None:
+    key = (*unit.key, "life")
+    if unit.role not in STORE_ROLES and not gives_soc(unit):
+        if "life" not in table:
+            return None
+        if unit.role != "other":
+            findings.refuse(key, "is for stores only; for other units give cost.lifetime")
+            return None
+    life = findings.table(Life, key, table.get("life", {}))
+    if life is None:
+        return None
+    if not gives_soc(unit) and not (unit.port and (life.energy or rated_energy(unit))):
+        if "life" in table:
+            findings.refuse(
+                key, 'needs a state of charge to count, or a unit on the bus and energy = "10 kWh"'
+            )
+        return None
+    preset = "lfp" if table.get("preset") == "lfp" else "lead_acid"
+    chemistry = life.chemistry or ("ultracapacitor" if unit.role == "ultracapacitor" else preset)
+    for name in _ULTRACAPACITOR_KEYS:
+        if name in life.model_fields_set and chemistry != "ultracapacitor":
+            findings.refuse((*key, name), "applies to ultracapacitors only; shorten calendar_life instead")
+    _check_curve(unit, life, findings)
+    return life.model_copy(update={"chemistry": chemistry})
+
+
+def _check_curve(unit: UnitSpec, life: Life, findings: Findings) -> None:
+    depths, cycles, key = life.depths or [], life.cycles or [], (*unit.key, "life")
+    if len(depths) != len(cycles):
+        cause = f"depths and cycles must be equally long, but have {len(depths)} and {len(cycles)} values"
+        findings.refuse((*key, "cycles" if cycles else "depths"), cause)
+    if any(deeper <= depth for depth, deeper in pairwise(depths)):
+        findings.refuse((*key, "depths"), "must rise from each value to the next")
+    elif any(later > earlier for earlier, later in pairwise(cycles)):
+        findings.refuse((*key, "cycles"), "must not rise with depth")
+
+
+def _check_cost(unit: UnitSpec, cost: Cost, life: Life | None, findings: Findings) -> None:
+    has_power = cost.rated_power or rated_power(unit) or _is_unread(unit)
+    has_energy = cost.energy or (life and life.energy) or rated_energy(unit) or _is_unread(unit)
+    for name in (name for name, value in cost if value):
+        key = (*unit.key, "cost", name)
+        if name in ("om_per_hour", "om_per_kw_hour", "running_life") and unit.role != "diesel":
+            findings.refuse(key, "applies to diesel sets only")
+        elif "kwh" in name.split("_") and not has_energy:
+            findings.refuse(key, 'the unit has no known capacity; add energy = "10 kWh" to its cost table')
+        elif "kw" in name.split("_") and not has_power:
+            findings.refuse(key, 'the unit has no known rating; add rated_power = "5 kW" to its cost table')
+
+
+def _read_economics(units: Mapping[str, UnitSpec], has_costs: bool, findings: Findings) -> Economics | None:
+    table = findings.document.data.get("economics", {} if has_costs else None)
+    # The outline has already reported a value that is no table.
+    economics = findings.table(Economics, ("economics",), table) if isinstance(table, dict) else None
+    burns_fuel = any(unit.role == "diesel" for unit in units.values())
+    if economics and burns_fuel and "fuel_price" not in economics.model_fields_set:
+        findings.warn(("economics", "fuel_price"), "is not given, so fuel costs nothing")
+    return economics

@@ -1,9 +1,20 @@
 """The main figures of a summary, in words, for the terminal and the report."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
 
 from ..quantities import format_duration, format_si
+
+Summary = Mapping[str, Any]
+# With more batteries than this, only those with the shortest lives make the headlines.
+_MOST_LIVES = 3
+
+
+class Headline(NamedTuple):
+    label: str
+    value: str
+    note: str = ""
+    alarming: bool = False
 
 
 def format_energy(kwh: float) -> str:
@@ -11,51 +22,106 @@ def format_energy(kwh: float) -> str:
 
 
 def format_share(share: float) -> str:
-    return f"{100.0 * share:.3g} %"
+    return f"{format_number(100.0 * share)} %"
 
 
-def headline_figures(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
-    """Labels and values; those that do not apply to the system are left out."""
-    bus, energy, system = summary["bus"], summary["energy"], summary["system"]
-    low, high = (100.0 * (bus[key] / bus["v_nominal"] - 1.0) for key in ("v_min", "v_max"))
+def format_number(value: float, digits: int = 3) -> str:
+    """With thousands set apart, and an exponent only for extremes."""
+    if 10 ** (digits - 1) <= abs(value) < 1e15:
+        return f"{value:,.0f}"
+    return f"{value + 0.0:.{digits}g}"
+
+
+def format_money(amount: float, currency: str) -> str:
+    return f"{format_number(amount)} {currency}".rstrip()
+
+
+def format_years(years: float | None) -> str:
+    """None stands for a life that nothing limits."""
+    if years is None or years > 1000.0:
+        return "over 1,000 years"
+    if years < 0.25:
+        return format_duration(float(f"{years * 365:.3g}") * 86400.0)
+    number = format_number(years)
+    return f"{number} year{'' if number == '1' else 's'}"
+
+
+def headlines(summary: Summary) -> list[Headline]:
+    """Those that do not apply to the system are left out."""
+    return [*_supply(summary), *_generation(summary), *_lives(summary), *_costs(summary)]
+
+
+def headline_figures(summary: Summary) -> list[tuple[str, str]]:
+    """Labels and values for the terminal."""
     figures = [
-        ("Bus voltage", f"{bus['v_min']:.4g} to {bus['v_max']:.4g} V ({low:+.2f} to {high:+.2f} %)"),
-        (f"Time outside ±{format_share(bus['band'])}", format_duration(bus["time_out_of_band_s"])),
-        ("Load served", format_energy(energy["served_kwh"])),
+        (label, f"{value} ({note})" if note else value) for label, value, note, _ in headlines(summary)
     ]
-    if system["loss_of_load_probability"] is not None:
-        shed = f" (shed {format_share(system['loss_of_load_probability'])} of the time)"
-        figures.append(
-            ("Unserved", format_energy(energy["unserved_kwh"]) + (shed if energy["unserved_kwh"] else ""))
-        )
-    if energy["curtailed_kwh"] is not None:
-        figures.append(("Curtailed", format_energy(energy["curtailed_kwh"])))
-    if energy["grid_import_kwh"] or energy["grid_export_kwh"]:
-        imported, exported = (
-            format_energy(energy["grid_import_kwh"]),
-            format_energy(energy["grid_export_kwh"]),
-        )
-        figures.append(("Grid", f"{imported} in, {exported} out"))
-    if any(unit["role"] == "diesel" for unit in summary["units"].values()):
-        fuel_l = system["fuel_l"]
-        fuel = "" if fuel_l is None else f"{float(f'{fuel_l:.4g}'):,g} l of fuel in "
-        starts = f"{system['diesel_starts']:,} start{'' if system['diesel_starts'] == 1 else 's'}"
-        hours = system["diesel_hours"]
-        figures.append(
-            (
-                "Diesel",
-                f"{fuel}{f'{hours:,.0f} h' if hours > 48 else format_duration(3600 * hours)}, {starts}",
-            )
-        )
-    for label, key in (("Renewable fraction", "renewable_fraction"), ("System efficiency", "efficiency")):
-        if system[key] is not None:
-            figures.append((label, format_share(system[key])))
     if summary["energy_residual"] is not None:
         figures.append(("Energy residual", f"{summary['energy_residual']:.1e}"))
     return figures
 
 
-def unit_table(summary: Mapping[str, Any]) -> tuple[list[str], list[list[str]]]:
+def _supply(summary: Summary) -> Iterator[Headline]:
+    bus, energy = summary["bus"], summary["energy"]
+    low, high = (100.0 * (bus[key] / bus["v_nominal"] - 1.0) for key in ("v_min", "v_max"))
+    outside = bus["time_out_of_band_s"]
+    extremes = " to ".join(format_number(bus[key], 4) for key in ("v_min", "v_max"))
+    yield Headline("Bus voltage", f"{extremes} V", f"{low:+.2f} to {high:+.2f} %")
+    share = f"{format_share(outside / summary['simulated_s'])} of the run" if outside else ""
+    yield Headline(f"Time outside ±{format_share(bus['band'])}", format_duration(outside), share, outside > 0)
+    yield Headline("Load served", format_energy(energy["served_kwh"]))
+    if (probability := summary["system"]["loss_of_load_probability"]) is not None:
+        note = f"shed {format_share(probability)} of the time" if probability else ""
+        yield Headline("Unserved", format_energy(energy["unserved_kwh"]), note, probability > 0)
+
+
+def _generation(summary: Summary) -> Iterator[Headline]:
+    energy, system = summary["energy"], summary["system"]
+    if energy["curtailed_kwh"] is not None:
+        yield Headline("Curtailed", format_energy(energy["curtailed_kwh"]))
+    if energy["grid_import_kwh"] or energy["grid_export_kwh"]:
+        yield Headline("From the grid", format_energy(energy["grid_import_kwh"]))
+        yield Headline("To the grid", format_energy(energy["grid_export_kwh"]))
+    if any(unit["role"] == "diesel" for unit in summary["units"].values()):
+        hours, starts = system["diesel_hours"], system["diesel_starts"]
+        running = f"{hours:,.0f} h" if hours > 48 else format_duration(3600 * hours)
+        duty = f"ran {running}, {starts:,} start{'' if starts == 1 else 's'}"
+        if system["fuel_l"] is None:
+            yield Headline("Diesel", format_energy(energy["diesel_kwh"]), duty)
+        else:
+            yield Headline("Diesel fuel", f"{format_number(system['fuel_l'])} L", duty)
+    for label, key in (("Renewable fraction", "renewable_fraction"), ("System efficiency", "efficiency")):
+        if system[key] is not None:
+            yield Headline(label, format_share(system[key]))
+
+
+def _lives(summary: Summary) -> Iterator[Headline]:
+    lives = {name: unit["life"] for name, unit in summary["units"].items() if "life" in unit}
+    batteries = [name for name, life in lives.items() if life["chemistry"] != "ultracapacitor"]
+    for name in sorted(batteries, key=lambda name: lives[name]["years"])[:_MOST_LIVES]:
+        life = lives[name]
+        limit = "worn by cycles" if life["limited_by"] == "cycles" else "calendar life"
+        yield Headline(
+            "Battery life" if len(batteries) == 1 else f"Life of {name}",
+            format_years(life["years"]),
+            limit + (", extrapolated" if life["extrapolated"] else ""),
+        )
+
+
+def _costs(summary: Summary) -> Iterator[Headline]:
+    if not (economics := summary.get("economics")):
+        return
+    currency, basis = economics["currency"], "extrapolated" if economics["extrapolated"] else ""
+    span = ", ".join(filter(None, (f"over {format_years(economics['project_years'])}", basis)))
+    yield Headline("Net present cost", format_money(economics["net_present_cost"], currency), span)
+    if (price := economics["cost_of_energy"]) is not None:
+        yield Headline(
+            "Cost of energy", f"{format_money(price, currency)}{'/' if currency else ' per '}kWh", basis
+        )
+    yield Headline("CO₂ per year", f"{format_number(economics['co2_kg_per_year'])} kg", basis)
+
+
+def unit_table(summary: Summary) -> tuple[list[str], list[list[str]]]:
     """A header, and a row for each unit on the bus."""
     rows = [
         [

@@ -1,0 +1,78 @@
+"""The damage that cycles do to a store, summed by Miner's rule."""
+
+import copy
+from dataclasses import dataclass
+
+import numpy as np
+
+from .rainflow import Cycles, RainflowCounter
+
+# Upper edges of the histogram's bins, in steps of 1, 2, 5. The first and the last bin are open-ended.
+DEPTH_EDGES = np.array([float(f"{digit}e{power}") for power in range(-7, 0) for digit in (1, 2, 5)] + [1.0])
+# The answer is also worked out with these exponents for the extension of the curve to small cycles.
+OTHER_EXPONENTS = (0.8, 1.0, 1.5, 2.0)
+_FAR_BEYOND_FULL = 1e3
+
+
+@dataclass(frozen=True)
+class CycleCurve:
+    """Cycles to the end of life against their depth, straight between points on logarithmic axes.
+
+    Below the first point (d₁, N₁) it is N = N₁·(d₁/d)^`exponent`. Past the last, the last slope goes on.
+    """
+
+    depths: tuple[float, ...]
+    cycles: tuple[float, ...]
+    exponent: float = 1.0
+
+    def damage(self, depths: np.ndarray) -> np.ndarray:
+        """The share of the life that one cycle of each depth uses."""
+        known, damage = np.log(self.depths), -np.log(self.cycles)
+        slope = (damage[-1] - damage[-2]) / (known[-1] - known[-2]) if len(known) > 1 else self.exponent
+        reach = np.log(_FAR_BEYOND_FULL)
+        asked = np.log(depths)
+        on_curve = np.interp(asked, [*known, known[-1] + reach], [*damage, damage[-1] + slope * reach])
+        return np.asarray(np.exp(on_curve + self.exponent * np.minimum(asked - known[0], 0.0)))
+
+
+class Wear:
+    """Cycles and their damage in each bin of depth, for a state of charge that arrives in pieces."""
+
+    def __init__(self, curve: CycleCurve, expected_samples: int = 0) -> None:
+        self.curve = curve
+        self.cycles, self.damage = np.zeros(len(DEPTH_EDGES)), np.zeros(len(DEPTH_EDGES))
+        self.equivalent_full_cycles = 0.0
+        # Of the cycles that the curve's points cover; and of the smaller ones, by the exponent.
+        self.deep_damage = 0.0
+        self.small_damage = dict.fromkeys(sorted({*OTHER_EXPONENTS, curve.exponent}), 0.0)
+        self._counter = RainflowCounter(expected_samples)
+
+    def update(self, soc: np.ndarray) -> None:
+        self._add(self._counter.update(soc))
+
+    def ended(self, *last_samples: float) -> "Wear":
+        """A copy that also holds the half cycles which are still open."""
+        final = copy.deepcopy(self)
+        final.update(np.array(last_samples))
+        final._add(final._counter.residue())
+        return final
+
+    def _add(self, cycles: Cycles) -> None:
+        depths, counts = cycles
+        if not len(depths):
+            return
+        curve = self.curve
+        deep = depths >= curve.depths[0]
+        logarithms = np.minimum(np.log(depths / curve.depths[0]), 0.0)
+        weights = np.where(deep, 0.0, counts / curve.cycles[0])
+        small = {exponent: weights * np.exp(exponent * logarithms) for exponent in self.small_damage}
+        for exponent, each in small.items():
+            self.small_damage[exponent] += float(each.sum())
+        damage = small[curve.exponent]
+        if deep.any():
+            damage[deep] = counts[deep] * curve.damage(depths[deep])
+            self.deep_damage += float(damage[deep].sum())
+        bins = np.searchsorted(DEPTH_EDGES[:-1], depths)
+        self.cycles += np.bincount(bins, counts, len(DEPTH_EDGES))
+        self.damage += np.bincount(bins, damage, len(DEPTH_EDGES))
+        self.equivalent_full_cycles += float((depths * counts).sum())

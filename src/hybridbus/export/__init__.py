@@ -1,0 +1,1 @@
+"""Writes models and scenarios as FMUs and SSP packages, for other tools."""

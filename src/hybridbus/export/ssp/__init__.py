@@ -1,0 +1,1 @@
+"""A scenario as an SSP 1.0 package."""

@@ -1,0 +1,112 @@
+"""Builds the components of a scenario and packs them."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import fmpy
+
+from ...cache import cache_folder
+from ...errors import InputError, Problem
+from ...quantities import format_duration
+from ...system.system import System
+from ..builds import Build
+from ..documentation import PAGE, licences, render
+from ..files import SafeNames, add_to_archive, staged
+from .description import PARAMETER_SET, fmu_path, parameter_values, system_structure, values_path
+from .layout import lay_out
+from .ready_made import refuse_unfit_units, repack
+from .structure import Component, Structure
+from .trial import Trial, find_step
+
+
+def write_package(system: System, target: Path, build: Build, notify: Callable[[str], None]) -> None:
+    """Raises InputError, or SimulationError if the scenario itself does not run."""
+    if build.fmi_version != 2:
+        raise InputError(Problem("SSP 1.0 knows no FMI 3.0; export the units to a folder", place="--fmi"))
+    refuse_unfit_units(system)
+    # The trial loads FMUs from the scratch folder, and pythonfmu needs a path as plain as the cache's.
+    with (
+        staged(target.parent, [target.name]) as draft,
+        tempfile.TemporaryDirectory(dir=cache_folder("exports")) as temporary,
+    ):
+        scratch = Path(temporary)
+        structure = lay_out(system, scratch)
+        fmus = {part.name: _fmu(system, part, build, scratch) for part in structure.components}
+        trial = find_step(system, structure, scratch)
+        notes = list(_notes(system, structure, trial))
+        files = _contents(system, structure, fmus, trial.step, " ".join(notes))
+        files |= _documentation(system, structure, build, trial, notes)
+        add_to_archive(draft / target.name, files, "w")
+    notify(notes[0] if trial.passed else f"warning: {notes[0]}")
+    for note in notes[1:]:
+        notify(note)
+
+
+def _fmu(system: System, component: Component, build: Build, scratch: Path) -> Path:
+    target = scratch / "resources" / f"{component.name}.fmu"
+    target.parent.mkdir(exist_ok=True)
+    if component.model:
+        origin = f'The component "{component.name}" of the package of {system.document.path.name}.'
+        return build.fmu(component.model, target, component.values, origin)
+    assert component.folder
+    repack(component.folder, target)
+    return target
+
+
+def _contents(
+    system: System, structure: Structure, fmus: dict[str, Path], step: float, summary: str
+) -> dict[str, str | bytes]:
+    descriptions = {name: fmpy.read_model_description(fmu, validate=False) for name, fmu in fmus.items()}
+    heading = SafeNames().claim(system.document.path.stem), f"{system.title}. {summary}"
+    grid = step, system.timing.time(system.plan.steps)
+    files: dict[str, str | bytes] = {
+        "SystemStructure.ssd": system_structure(structure, descriptions, heading, grid)
+    }
+    for component in structure.components:
+        files[fmu_path(component)] = fmus[component.name].read_bytes()
+        if component.starts:
+            files[values_path(component)] = parameter_values(component, descriptions[component.name])
+    return files
+
+
+def _documentation(
+    system: System, structure: Structure, build: Build, trial: Trial, notes: list[str]
+) -> dict[str, str]:
+    page = render(
+        "package.html",
+        title=system.title,
+        system=system,
+        notes=notes,
+        trial=trial,
+        components=structure.components,
+        parameter_set=PARAMETER_SET,
+        engine=build.engine,
+        fmi_version="2.0",
+        platforms=build.platforms,
+    )
+    return {PAGE: page} | licences(build.engine, (part.model for part in structure.components if part.model))
+
+
+def _notes(system: System, structure: Structure, trial: Trial) -> Iterator[str]:
+    """The first is the verdict on the step."""
+    step, percent = format_duration(trial.step), f"{100 * trial.deviation:.2g} %"
+    whole = trial.span >= system.timing.time(system.plan.steps) * (1 - 1e-9)
+    span = "the whole run" if whole else f"the first {format_duration(trial.span)}"
+    if trial.passed:
+        yield (
+            f"The package is valid at a step of {step}: with every connection a step late, each unit's energy "
+            f"over {span} was within {percent} of hybridbus's at that step."
+        )
+    else:
+        outcome = "broke down" if trial.deviation == float("inf") else f"was {percent} off in a unit's energy"
+        yield (
+            f"No step was found at which the package is valid. Even at {step}, with every connection a step "
+            f"late, the run {outcome}."
+        )
+    if trial.passed and trial.step < system.plan.step * (1 - 1e-9):
+        yield f"The scenario's own step of {format_duration(system.plan.step)} is too long for such a master."
+    if structure.sample_interval and structure.sample_interval > system.plan.step:
+        yield f"Weather and profiles are held for {format_duration(structure.sample_interval)} at a time."
+    if any(part.folder and part.starts for part in structure.components):
+        yield f'Have the master apply the parameter set "{PARAMETER_SET}": ready-made FMUs take their values from it.'

@@ -1,0 +1,178 @@
+"""Finds the step at which a package is valid, by running it the way other masters do."""
+
+import zipfile
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from hybridbus_fmus import Model
+from hybridbus_fmus.packaging.identity import is_stock
+from hybridbus_fmus.packaging.native import CompilerError, SubsetError, find_compiler
+from hybridbus_master.faults import Fault, LoadFault
+from hybridbus_master.plan import BUS_VOLTAGE, Input, Output, Plan, Term, Unit
+from hybridbus_master.session import Session
+
+from ...engines import fmu_folder
+from ...errors import InputError, SimulationError
+from ...results.chunk import Chunk
+from ...results.totals import Totals
+from ...system.system import System
+from ...system.timing import Timing
+from ..builds import Build
+from .source import ModelSource
+from .structure import BUS, End, Structure
+
+# Half of the 2 % that is promised, which leaves room for the ways in which masters differ.
+TOLERANCE = 0.01
+# An energy below this share of all that passes the bus is judged against that share, not against itself.
+SMALL_SHARE = 1e-3
+DIVISORS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000)
+# Steps times FMUs in one trial, by the slowest engine in it: a few seconds' work.
+_BUDGETS = {"native": 20_000_000, "python": 500_000}
+_LATCH = " latch"
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Over the first `span` seconds at `step`, no energy was further than `deviation` from hybridbus's.
+
+    `energies` are hybridbus's own, by the bus output that should match.
+    """
+
+    step: float
+    span: float
+    deviation: float
+    energies: dict[str, float]
+
+    @property
+    def passed(self) -> bool:
+        return self.deviation <= TOLERANCE
+
+
+def find_step(system: System, structure: Structure, scratch: Path) -> Trial:
+    """The trial at the longest step that passes, from the scenario's own down; or else the last one tried."""
+    bench = _Bench(system, structure, scratch)
+    for divisor in DIVISORS:
+        if (trial := bench.run(divisor)).passed:
+            break
+    return trial
+
+
+class _Bench:
+    def __init__(self, system: System, structure: Structure, scratch: Path) -> None:
+        self.system, self.structure, self.scratch = system, structure, scratch
+        self.slowest_engine = "native" if find_compiler() else "python"
+        self.built: dict[type[Model], Path] = {}
+        self.our_folders = {
+            name: self._folder(unit.model) for name, unit in system.units.items() if unit.model
+        }
+        self.delayed_units = self._delayed_units()
+
+    def _folder(self, model: type[Model]) -> Path:
+        """Both engines give the same results, so the faster one is tried whichever goes into the package."""
+        if model not in self.built:
+            try:
+                self.built[model] = self._build(model, "native")
+            except (CompilerError, SubsetError, InputError):
+                self.built[model], self.slowest_engine = self._build(model, "python"), "python"
+        return self.built[model]
+
+    def _build(self, model: type[Model], engine: str) -> Path:
+        if is_stock(model):
+            return fmu_folder(model, engine)
+        folder = self.scratch / f"trial-{len(self.built)}"
+        with zipfile.ZipFile(Build(engine).bare_fmu(model, folder.with_suffix(".fmu"), {})) as archive:
+            archive.extractall(folder)
+        return folder
+
+    def _delayed_units(self) -> tuple[Unit, ...]:
+        """Our master passes values on at once. So a latch steps first, and all others read its copies."""
+        connections = self.structure.connections
+        meters = [End(BUS, name) for pair in self.structure.meters.values() for name in pair]
+        source = ModelSource("latch", Model, "from hybridbus_fmus import Model, input_")
+        copies = tuple(
+            Input(source.declare("copy", 'input_(0.0, "", "")'), _held(start), (Term(_signal(start)),))
+            for start in dict.fromkeys(connections.values())
+        )
+        units = [Unit(_LATCH, self._folder(source.load(self.scratch)), inputs=copies)]
+        for part in self.structure.components:
+            inputs = tuple(
+                Input(end.variable, _signal(end), (Term(_held(start)),))
+                for end, start in connections.items()
+                if end.component == part.name
+            )
+            read = dict.fromkeys(
+                end for end in (*connections.values(), *meters) if end.component == part.name
+            )
+            outputs = tuple(Output(end.variable, _signal(end)) for end in read)
+            folder = self._folder(part.model) if part.model else part.folder
+            assert folder
+            units.append(Unit(part.name, folder, part.starts, inputs, outputs, timeout=part.timeout))
+        return tuple(units)
+
+    def run(self, divisor: int) -> Trial:
+        plan = self.system.plan
+        steps = min(plan.steps * divisor, max(_BUDGETS[self.slowest_engine] // len(self.delayed_units), 1))
+        timing = Timing(float(f"{plan.step / divisor:.12g}"), steps, 1)
+        events = tuple(replace(event, step=event.step * divisor) for event in plan.events)
+        finer = replace(plan, step=timing.step, steps=steps, events=events)
+        ours = self._our_energies(replace(self.system, timing=timing, plan=finer))
+        theirs = self._delayed_energies(replace(finer, inputs=(), events=(), channels=(BUS_VOLTAGE,)))
+        return Trial(timing.step, timing.time(steps), _deviation(ours, theirs), ours)
+
+    def _our_energies(self, system: System) -> dict[str, float]:
+        totals = Totals(system)
+        try:
+            with self._session(system.plan_with(self.our_folders), system) as session:
+                session.start()
+                for first, samples in session.chunks():
+                    totals.update(Chunk.of(first, samples, len(system.port_names)))
+        except LoadFault as fault:
+            cause = f"cannot be loaded: {fault.cause}"
+            raise InputError(system.document.problem(("units", fault.unit), cause)) from None
+        except Fault as fault:
+            raise SimulationError(f"the scenario itself fails, so no package was written: {fault}") from None
+        energies = {}
+        for name, row in totals.ports.items():
+            given, taken = self.structure.meters[name]
+            energies[given] = float(totals.power_out_sum[row]) * system.plan.step
+            energies[taken] = float(totals.power_in_sum[row]) * system.plan.step
+        return energies
+
+    def _delayed_energies(self, plan: Plan) -> dict[str, float] | None:
+        """None if the run breaks down, as it may at too long a step."""
+        try:
+            with self._session(replace(plan, units=self.delayed_units), None) as session:
+                session.start()
+                for _ in session.chunks():
+                    pass
+                values = session.values()
+        except Fault:
+            return None
+        meters = (name for pair in self.structure.meters.values() for name in pair)
+        return {name: values[_signal(End(BUS, name))] for name in meters}
+
+    def _session(self, plan: Plan, supplier: System | None) -> Session:
+        only_ours = all(unit.model for unit in self.system.units.values())
+        return Session(plan, supplier.fill_inputs if supplier else _no_inputs, reuse_worker=only_ours)
+
+
+def _no_inputs(_first_step: int, _inputs: np.ndarray) -> None:
+    """A package brings its own."""
+
+
+def _signal(end: End) -> str:
+    return f"{end.component}/{end.variable}"
+
+
+def _held(end: End) -> str:
+    return f"{_LATCH}/{_signal(end)}"
+
+
+def _deviation(ours: Mapping[str, float], theirs: Mapping[str, float] | None) -> float:
+    if theirs is None:
+        return np.inf
+    floor = max(SMALL_SHARE * sum(ours.values()) / 2, 1e-9)
+    return max(abs(theirs[name] - energy) / max(energy, floor) for name, energy in ours.items())

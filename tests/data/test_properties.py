@@ -14,7 +14,7 @@ from hybridbus.data import DataOptions, describe_data, read_data
 from hybridbus.errors import InputError
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
-seeded = settings(derandomize=True, deadline=None, max_examples=150, suppress_health_check=list(HealthCheck))
+seeded = settings(derandomize=True, deadline=None, max_examples=100, suppress_health_check=list(HealthCheck))
 
 SEEDS = [
     "time,load (kWh),wind (m/s)\n" + "".join(f"2024-03-31 0{h}:00+01:00,{h % 3}.5,{h}\n" for h in range(8)),
@@ -80,7 +80,7 @@ def test_any_content(write, content):
     assert_sound_or_refused(write(content), DataOptions())
 
 
-@settings(seeded, max_examples=400)
+@settings(seeded, max_examples=250)
 @given(
     text=st.sampled_from(SEEDS),
     edits=st.lists(

@@ -40,6 +40,10 @@ SAME = {
     "empty rows": HEADER + "\n" + ROWS[:SPLIT] + ",,\n\n" + ROWS[SPLIT:],
     "repeated header": HEADER + ROWS[:SPLIT] + HEADER + ROWS[SPLIT:],
     "comment": HEADER + ROWS[:SPLIT] + "# restarted, 2 times\n" + ROWS[SPLIT:],
+    "unnamed index": CLEAN.removeprefix("time"),
+    "header as comment": "# A note\n# " + CLEAN,
+    "long preamble": "Channel,1\nHeight,40\n" * 2 + CLEAN,
+    "unit row of dashes": HEADER + ",-,-\n" + ROWS,
     "unit row": "time,Load,Temp\n,kW,°C\n" + ROWS,
     "unit in name": "time,load_kw,temp_c\n" + ROWS,
     "header on two lines": 'time,"Load\n(kW)",Temp (°C)\n' + ROWS,
@@ -93,6 +97,12 @@ def test_a_mark_that_could_group_thousands_is_asked_about(read, refused):
 def test_another_column_settles_the_decimal_mark(read):
     content = "time;load (W);x\n2024-01-01 00:00;987;0,5\n2024-01-01 01:00;1.023;1,25\n"
     assert read(content).series["load"].tolist() == [987, 1023]
+
+
+@pytest.mark.parametrize("header", [",load\n", ",0\n", "", "Title\n"])
+def test_a_series_with_little_or_no_header(read, header):
+    data = read(header + "2024-01-01 00:00,1\n2024-01-01 01:00,2\n", columns={"load": "2:W"})
+    assert data.series["load"].tolist() == [1, 2]
 
 
 def test_a_second_table_is_not_mixed_in(read):

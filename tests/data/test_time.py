@@ -124,6 +124,12 @@ def test_clock_change_with_stamps_at_the_end(read):
     assert_in_order(read(table(ends), time_zone="Europe/Berlin"), 17520, datetime(2023, 1, 1), 1800)
 
 
+def test_repeated_hour_listed_in_turn(read):
+    clocks = ["01:00", "01:30", "02:00", "02:00", "02:30", "02:30", "03:00"]
+    data = read(table(f"2023-10-29 {clock}" for clock in clocks), time_zone="Europe/Brussels")
+    assert (data.series["load"].tolist(), data.warnings) == ([0, 1, 2, 4, 3, 5, 6], [])
+
+
 def test_days_of_23_and_25_counted_hours(read):
     days = pd.Series(year_in("Europe/Madrid").strftime("%d/%m/%Y"))
     content = table(days + ";" + (days.groupby(days).cumcount() + 1).astype(str), "Fecha;Hora")
@@ -148,6 +154,17 @@ def test_typical_year_with_mixed_years(read):
     data = read(table(time.replace(year=1990 + time.month * 7 % 12) for time in times))
     assert_in_order(data, 8760, datetime(2001, 1, 1))
     assert data.typical_year
+
+
+def test_typical_year_joined_at_midnight_utc(read):
+    utc = pd.date_range("2001-01-01 07:00", periods=24 * 100, freq="h")
+    data = read(table(time.replace(year=2013 - 4 * time.month) - pd.Timedelta("7h") for time in utc))
+    assert_in_order(data, len(utc), datetime(2001, 1, 1))
+
+
+def test_hours_beside_daily_dates_are_not_a_time_of_day(read):
+    content = table((f"2024-03-{day};{day % 5}" for day in range(11, 16)), "date;sunshine hours")
+    assert_in_order(read(content), 5, interval=86400)
 
 
 def test_dates_without_a_year(read):

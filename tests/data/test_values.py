@@ -23,6 +23,8 @@ def table(header, values, freq="h") -> str:
         ("Wind speed (km/h)", "wind_speed", 10),
         ("wind_speed [knots]", "wind_speed", 18.52),
         ("WindSpeed mph", "wind_speed", 16.09344),
+        ("Wind speed (0.1 m/s)", "wind_speed", 3.6),
+        ('"Wind speed, km/h (sensor 2)"', "wind_speed", 10),
         ("windspeed_ms", "wind_speed", 36),
         ("Temperature (°F)", "air_temperature", 20 / 9),
         ("GHI (Wh/m^2)", "ghi", 144),
@@ -44,6 +46,15 @@ def test_a_stated_unit_wins_over_the_header_with_a_warning(read):
     data = read(table("Load (W)", [1, 2]), columns={"load": "Load:kW"})
     assert data.series["load"].tolist() == [1000, 2000]
     assert "the file says W" in data.warnings[0]
+
+
+def test_a_unit_that_is_not_understood_is_not_replaced_by_the_usual_one(refused):
+    assert "not understood" in refused(table("Wind speed (furlongs/h)", [1, 2]))
+    assert "not understood" in refused(table("Temp (x10 C)", [1, 2]))
+
+
+def test_a_chosen_horizontal_irradiance_is_not_overruled_by_one_on_the_plane(read):
+    assert list(read(table("a,POA", ["1,2"] * 2), columns={"ghi": "a"}).series) == ["ghi"]
 
 
 def test_the_only_column_is_taken_when_wanted(read):

@@ -110,17 +110,20 @@ def _validated(**settings: object) -> Any:
 def _show(description: dict[str, Any]) -> None:
     for title, text in _facts(description):
         say(f"{title:<9} {text}")
+    header = ("Quantity", "From", "Unit", "Min", "Mean", "Max", "Gaps")
     rows = [
         (
-            quantity,
-            f"{series['column']} in {series['file_unit']}" if "column" in series else "",
-            series["unit"],
-            *(_figure(series[key]) for key in ("min", "mean", "max")),
-            series.get("gaps", ""),
+            name,
+            each.get("choice"),
+            each["unit"],
+            *(_figure(each[key]) for key in ("min", "mean", "max")),
+            each.get("gaps"),
         )
-        for quantity, series in description["series"].items()
+        for name, each in description["series"].items()
     ]
-    print_table(("Quantity", "From", "Unit", "Min", "Mean", "Max", "Gaps"), rows, text_columns=3)
+    # A power curve has neither a choice of columns nor gaps.
+    shown = [index for index, cell in enumerate(rows[0]) if cell is not None]
+    print_table([header[n] for n in shown], ([row[n] for n in shown] for row in rows), shown.index(2) + 1)
     say("In a scenario (the path is relative to the scenario file):\n")
     say(description["scenario"])
 
@@ -142,6 +145,7 @@ def _facts(description: dict[str, Any]) -> list[tuple[str, str]]:
             moment_text(datetime.fromisoformat(description[key]), not typical) for key in ("start", "end")
         )
         period += ", " + " to ".join(ends) + (" of a typical year" if typical else "")
+        period = period.replace("to 01-01 00:00", "to 12-31 24:00")
         period += ", time zone not stated" if offset is None else f", {offset_text(offset)}"
     facts += [("Interval", duration_text(description["interval_s"])), ("Period", period)]
     facts.append(("Time", description["time"]))

@@ -209,7 +209,9 @@ def _in_order(table: Table, time: TimeColumns, rows: np.ndarray, times: np.ndarr
             f"{table.lines[second[0]]}"
         )
         return np.delete(ordered, repeats + 1)
-    if not (steps < 0).all():
+    # Some meters list the two passes through a repeated hour in turn, which is no disorder.
+    written = np.diff(time.stamps.seconds + (0 if time.stamps.days is None else time.stamps.days))
+    if not (steps < 0).all() and (written < 0).any():
         line = table.lines[rows[np.argmax(steps < 0) + 1]]
         table.warnings.append(f"time goes backwards on line {line}, so the rows were sorted; check the dates")
     return ordered

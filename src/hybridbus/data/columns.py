@@ -8,7 +8,7 @@ from hybridbus.data.messages import quoted, refusal, setting
 from hybridbus.data.options import QUANTITY_UNITS
 from hybridbus.data.stamps import words
 from hybridbus.data.table import Table
-from hybridbus.data.units import MEASURES, Unit, parse_unit, split_header, unit_for
+from hybridbus.data.units import MEASURES, Unit, parse_unit, split_header, unit_for, unknown_unit
 
 # Matched against a header's lower-case words, without its unit.
 _NAMES = {
@@ -17,7 +17,7 @@ _NAMES = {
     "dhi": r"\bdhi\b|\bdiffuse? ?(horiz|rad|irr|$)|^(gdh|df|dif|allsky sfc sw diff)$",
     "ghi": r"\bghi\b|\bglobal|\bshortwave radiation|^(gh|allsky sfc sw dwn|swgdn|ssrd)$"
     r"|^(solar |surface )?(irradiance|irradiation|radiation|insolation)( surface)?$|^(slr|solar rad)",
-    "wind_speed": r"\bwind ?(speed|spd|vel)|\b(ws|wspd|wsp|spd|speed|vhub)(\d|\b)|^wind( \d+ ?m)?$|^w10$"
+    "wind_speed": r"\bwind ?(speed|spd|vel)|\b(ws|wspd|wsp|spd|speed|vhub|anem)(\d|\b)|^wind( \d+ ?m)?$|^w10$"
     r"|windgeschw|vitesse (du )?vent|velocidad (del )?viento|windsnelheid",
     "air_temperature": r"\b(air ?t(emp\w*|c)?|temp(eratur[ea]?)?|dry ?bulb|tdry|tamb|ta|t\d+m)\b"
     r"|lufttemperatur",
@@ -36,7 +36,7 @@ _NOT = {
         ("ghi", "dni", "dhi", "poa"), r"clear ?sky|clrsky|illum|extraterr|\buv|\bpar\b|direct$|diffuse \d"
     ),
 }
-_GENERATION = r"\b(pv|solar|wind|gen\w*|prod\w*|export\w*|inject\w*|yield|electricity|turbine|batt\w*)\b"
+_GENERATION = r"\b(pv|solar|wind|gen\w*|prod\w*|export\w*|inject\w*|yield|turbine|batt\w*)\b"
 _EXAMPLE_UNITS = {"load": "kW", "wind_speed": "m/s", "air_temperature": "degC", "power": "kW"}
 
 
@@ -125,6 +125,9 @@ def find_sources(
         if len(kinds) == 1:
             quantity = "ghi" if "ghi" in wanted else next(q for q in wanted if MEASURES[q] in kinds)
             sources[quantity] = Source(quantity, filled)
+    poa, ghi = sources.get("poa"), sources.get("ghi")
+    if poa and ghi and not poa.chosen and (ghi.chosen or ("ghi" in wanted and poa.indices == ghi.indices)):
+        del sources["poa"]  # a run prefers it, which would overrule the choice, or the array's tilt
     return {quantity: sources[quantity] for quantity in QUANTITY_UNITS if quantity in sources}
 
 
@@ -183,6 +186,9 @@ def resolve_unit(table: Table, source: Source, file_format: Format, warnings: li
     example = setting("columns", (quantity, f"{name}:{_EXAMPLE_UNITS.get(quantity, 'W/m^2')}"))
     if len({(each.measure, each.factor) for each in stated if each}) > 1:
         raise refusal("only columns in the same unit can be added", column=name)
+    first = source.indices[0]
+    if unit is None and (text := unknown_unit(table.names[first], table.units[first])):
+        raise refusal(f"the unit {quoted(text)} is not understood; state it as in {example}", column=name)
     if unit is None and quantity == "load":
         raise refusal(f"has no unit, so it could be W, kW or kWh; state it as in {example}", column=name)
     if unit is None:

@@ -5,6 +5,8 @@ from datetime import datetime
 
 import numpy as np
 
+from hybridbus.data.units import split_header
+
 
 @dataclass(frozen=True)
 class SeriesSummary:
@@ -18,6 +20,12 @@ class SeriesSummary:
     gaps: int = 0
     filled_samples: int = 0
     longest_gap: float = 0.0
+
+    @property
+    def choice(self) -> str:
+        """The column as a setting names it, with the unit unless the header has it."""
+        own = split_header(self.column)[1]
+        return self.column if own and own.text == self.file_unit else f"{self.column}:{self.file_unit}"
 
 
 @dataclass

@@ -64,6 +64,7 @@ def _describe_series(dataset: DataSet, quantity: str) -> dict[str, Any]:
         "max": summary.max,
         "column": summary.column,
         "file_unit": summary.file_unit,
+        "choice": summary.choice,
         "gaps": summary.gaps,
         "filled_samples": summary.filled_samples,
         "longest_gap_s": summary.longest_gap,
@@ -105,7 +106,7 @@ def _settings(name: str, dataset: DataSet, options: DataOptions, quantities: lis
     for quantity in quantities:
         summary = dataset.summaries[quantity]
         if dataset.format == PLAIN_TABLE or quantity in options.columns:
-            columns[quantity] = f"{summary.column}:{summary.file_unit}"
+            columns[quantity] = summary.choice
     given = options.model_dump(exclude_defaults=True, exclude={"columns"})
     return {"file": name, **({"columns": columns} if columns else {}), **given}
 

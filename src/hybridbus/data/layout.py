@@ -141,7 +141,11 @@ def key_column(rows: list[list[str]]) -> tuple[int, Kind]:
     tally = Counter((n, kind) for row in kinds for n, kind in enumerate(row) if kind in _VALUE_KINDS)
     if not tally:
         raise refusal(f"found no table of numbers within the first {limits.HEAD_LINES} lines")
-    common = [key for key, count in tally.items() if count >= 0.6 * max(tally.values())]
+    most = max(tally.values())
+    # Stamps are the surer sign of a row, so fewer of them will do.
+    common = [
+        key for key, n in tally.items() if n >= 0.6 * most or (key[1] == "stamp" and n > max(2, 0.3 * most))
+    ]
     return min(common, key=lambda key: (key[1] != "stamp", key[0]))
 
 
@@ -156,16 +160,24 @@ def find_layout(head: Head, header_line: int | None) -> Layout:
             raise refusal(f"{setting('header_line', header_line)} names a line without column names")
         return layout_below(head, header_line - 1)
     first = _first_data_row(head.rows)
-    width = max(sum(map(bool, row)) for row in head.rows[first : first + 5] if not _is_comment(row))
-    above = [n for n in range(first) if 2 * sum(map(bool, head.rows[n])) > min(width, 2 * width - 2)]
-    above = [n for n in above if width > 2 or sum(map(bool, head.rows[n])) >= width or not head.rows[n][0]]
+    rows = [row for row in head.rows[first : first + 5] if not _is_comment(row)]
+    above = [n for n in range(first) if _spans(head.rows[n], rows)]
+    # A header may be written as a comment, but then it has exactly the cells of the rows.
     above = [n for n in above if not _is_comment(head.rows[n])] or [
-        n for n in above[-1:] if len(head.rows[n]) == len(head.rows[first])
+        n for n in above[-2:] if len(head.rows[n]) == len(rows[0])
     ]
     if not above:
         return Layout([], first)
     has_units = len(above) > 1 and above[-1] - above[-2] <= 2 and _is_unit_row(head.rows[above[-1]])
     return layout_below(head, above[-2] if has_units else above[-1], first)
+
+
+def _spans(row: list[str], data_rows: list[list[str]]) -> bool:
+    """Whether a row names enough of the columns to be a header, and not a title."""
+    width = max(sum(map(bool, each)) for each in data_rows)
+    # pandas leaves the header of its index empty.
+    named = sum(map(bool, row)) + (len(row) > 1 and not row[0] and bool(row[1]))
+    return 2 * named > width
 
 
 def layout_below(head: Head, header: int, first_row: int | None = None) -> Layout:
@@ -190,12 +202,14 @@ def _is_unit_row(row: list[str]) -> bool:
         return False
     if re.fullmatch(r"(?i)(date|time|hour|day|year|t)(stamp|time)?", row[0]):
         return False
-    return 2 * sum(bool(parse_unit(cell)) or cell[0] in "[(" for cell in cells) >= len(cells)
+    return sum(bool(parse_unit(cell)) or cell[0] in "[(" for cell in cells) >= 0.4 * len(cells)
 
 
 def _is_damaged_row(row: list[str], column: int, typical: list[str]) -> bool:
     """A row of data with a bad key cell must not pass for a header or a title."""
     key = cell_at(row, column)
+    if row == ["", "0"]:  # the header that pandas gives a series without a name
+        return False
     if len(row) != len(typical) or _is_unit_row(row) or not (kind_of(key) == "empty" or key[0].isdigit()):
         return False
     pairs = zip(map(kind_of, row), map(kind_of, typical), strict=True)
@@ -205,7 +219,8 @@ def _is_damaged_row(row: list[str], column: int, typical: list[str]) -> bool:
 
 def _first_data_row(rows: list[list[str]]) -> int:
     """The start of the first run of data rows that is too long to be a note on the site."""
-    column, kind = key_column(rows)
+    # The lower rows decide, since a logger's description of itself can fill hundreds of lines.
+    column, kind = key_column([row for row in rows if any(row)][-150:])
     typical = next((row for row in reversed(rows) if kind_of(cell_at(row, column)) == kind), [])
     runs: list[list[int]] = [[]]
     for index, row in enumerate(rows):

@@ -25,6 +25,8 @@ def about_file(path: Path) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(*(replace(problem, file=str(path)) for problem in error.problems)) from None
+    except MemoryError:
+        raise InputError(Problem("is too large for the free memory; split or thin it", str(path))) from None
 
 
 def quoted(text: str) -> str:

@@ -107,7 +107,9 @@ def _usable(
     columns = [n for n, kind in enumerate(table.kinds) if kind == "number" and n not in axis.columns]
     listed = ", ".join(quoted(table.label(index)) for index in columns[:30]) or "none"
     quantity = wanted[0] if wanted else "load"
-    example = (table.label(columns[0]) if columns else "COLUMN") + (":kW" if quantity == "load" else "")
+    example = table.label(columns[0]) if columns else "COLUMN"
+    if quantity == "load" and not (columns and table.unit(columns[0])):
+        example += ":kW"
     raise refusal(
         f"found no column of {' or '.join(wanted) or 'wind speed, irradiance, temperature or load'} "
         f"(columns of numbers: {listed}); "

@@ -22,7 +22,7 @@ from hybridbus.data.units import Unit, parse_unit
 from hybridbus.errors import InputError
 
 _PARTS = {
-    "year": r"year|yr|yyyy|jahr|ano|annee|anno|jaar",
+    "year": r"year|yr|yy|yyyy|jahr|ano|annee|anno|jaar",
     "month": r"month|mo|mon|mm|monat|mes|mois|mese|maand",
     "day": r"day|dy|dd|day of month|tag|dia|jour|giorno|dag",
     "day_of_year": r"doy|day of year|julian day|jday",
@@ -221,6 +221,8 @@ def _calendar_days(table: Table, parts: dict[str, int]) -> Stamps:
         return values.astype(int)
 
     years = whole("year", 0, LAST_YEAR) if "year" in parts else np.zeros(len(table), dtype=int)
+    if years.min() > 1 and years.max() < 100:
+        years += np.where(years < 60, 2000, 1900)
     has_year = bool(years.min() >= FIRST_YEAR)
     if not has_year:
         by_count = not {"month", "day"} <= parts.keys() and whole("day_of_year", 1, 366).max() < 366

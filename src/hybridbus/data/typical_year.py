@@ -36,13 +36,9 @@ def typical_times(centres: np.ndarray, step: float, declared: bool, has_year: bo
         return mapped
     if declared:
         return mapped if kept.size == mapped.size else None  # a real leap year keeps its dates
-    before, after = (
-        np.floor(centres[rows]).astype("datetime64[s]").astype("datetime64[M]") for rows in (jumps, jumps + 1)
-    )
-    is_next_month = (after - before).astype(int) % 12 == 1
-    return (
-        mapped if is_next_month.all() and not (mapped[jumps + 1] - mapped[jumps] > DAY + step).any() else None
-    )
+    # NSRDB joins its months at midnight UTC, so a joint need not fall on the first of a month.
+    joints = mapped[jumps + 1] - mapped[jumps]
+    return None if ((joints <= 0) | (joints > DAY + step)).any() else mapped
 
 
 def drop_leap_day(times: np.ndarray, table: Table) -> np.ndarray:

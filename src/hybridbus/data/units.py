@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hybridbus.data.messages import DAY, HOUR
 
@@ -35,6 +35,7 @@ _SPELLINGS = (
     ("speed", 1 / 3.6, 0.0, r"km/hr?|kmh|kph|kmph|kmh-1|kilomet(er|re)s?/hour"),
     ("speed", 1852 / 3600, 0.0, r"kn|kts?|knots?"),
     ("speed", 0.44704, 0.0, r"mph|mp/h|mi/h|miles?/h(ou)?r?"),
+    ("speed", 0.01, 0.0, r"cm/s"),
     ("speed", 0.3048, 0.0, r"ft/s|fps"),
     ("temperature", 1.0, 0.0, r"(°|deg(rees?)?|o|\ufffd)?(c|cel[sc]ius)"),
     ("temperature", 5 / 9, -160 / 9, r"(°|deg(rees?)?|\ufffd)?(f|fahrenheit)"),
@@ -50,11 +51,15 @@ _POWER_OR_ENERGY = re.compile(
     r"(?P<prefix>[kmg]|kilo|mega)?(?P<base>w(att)?s?(?P<hours>-?h(ou)?r?s?)?|j)"
     r"(?P<area>/?(?P<centi>c)?m-?[2\ufffd]|/sqm|/met(er|re)2)?(/(?P<period>day|d|hr?|hour))?"
 )
+_BRACKETS = re.compile(r"[(\[{]([^()\[\]{}]+)[)\]}]")
 _PREFIXES = {None: 1.0, "k": 1e3, "kilo": 1e3, "m": 1e6, "mega": 1e6, "g": 1e9}
 
 
 def parse_unit(text: str) -> Unit | None:
     """The unit that `text` spells in any letter case, or None."""
+    if scaled := re.fullmatch(r"[(\[]?(0[.,]0*1) ?(\D.*)", text):  # weather services count in tenths
+        unit = parse_unit(scaled[2])
+        return unit and replace(unit, text=text, factor=unit.factor * float(scaled[1].replace(",", ".")))
     spelt = unicodedata.normalize("NFKC", text.replace("º", "°").replace("Â", "")).replace("−", "-")
     spelt = re.sub(r"[\s^*·.()\[\]{}_]", "", re.sub(r"(?i)[ _]per[ _]", "/", spelt))
     key = re.sub(r"^(k?w)-(?=h)", r"\1", spelt.lower())
@@ -80,16 +85,25 @@ def split_header(header: str) -> tuple[str, Unit | None]:
     """A header's name and unit: "Load (kW)", "Load [kW]", "Load in kW", "load_kw" or just "kW"."""
     # In G(h) and Gb(n) the letter is part of the name.
     header = re.sub(r"(?i)^(g[bdr]?|ir)\(([a-z])\)", r"\1\2", header[:200])
-    for match in reversed(list(re.finditer(r"[(\[{]([^()\[\]{}]+)[)\]}]", header))):
-        if unit := parse_unit(match[1]):
+    for match in reversed(list(_BRACKETS.finditer(header))):
+        if unit := next(filter(None, map(parse_unit, [match[1], *re.split(r", |; ", match[1])])), None):
             return (header[: match.start()] + header[match.end() :]).strip(), unit
-    starts = [0] + [match.end() for match in re.finditer(r"[\s_,/(\[-]+", header)]
+    bare = _BRACKETS.sub("", header).strip()
+    starts = [0] + [match.end() for match in re.finditer(r"[\s_,/(\[-]+", bare)]
     for start in starts[-4:]:
-        tail = re.sub(r"(?i)^m_s$", "m/s", header[start:])
+        tail = re.sub(r"(?i)^m_s$", "m/s", bare[start:])
         unit = parse_unit(tail)
         if unit and unit.measure != "other" and (start or len(tail) > 1 or tail == "W"):
-            return re.sub(r"(?i)([\s_]in)?[\s_,/(\[-]*$", "", header[:start]), unit
+            return re.sub(r"(?i)([\s_]in)?[\s_,/(\[-]*$", "", bare[:start]), unit
     return header, None
+
+
+def unknown_unit(header: str, unit_cell: str) -> str | None:
+    """Text that looks like a unit, in a header for which none was understood."""
+    texts = (unit_cell, *_BRACKETS.findall(header[:200]))
+    return next(
+        (text for text in texts if re.search(r"\w/\w|\b[xX×] ?10|\btenths|(?i:beaufort)", text)), None
+    )
 
 
 def unit_for(quantity: str, unit: Unit | None) -> Unit | None:

@@ -13,6 +13,7 @@ setup: .venv/.installed
 
 .venv/.test-tools: .venv/.installed
 	$(PIP) -e ".[test]"
+	$(PIP) --no-deps gemseo-fmu
 	touch $@
 
 demo: setup
@@ -26,3 +27,7 @@ lint: .venv/.test-tools
 
 test: lint
 	$(BIN)/pytest -q -n auto
+
+bench: setup
+	$(PIP) -e ".[bench,cluster]"
+	$(BIN)/python benchmarks/run.py

@@ -101,9 +101,14 @@ def _unit(text: str) -> Any:
         raise QuantityError(f'"{text}" is not a unit that is known') from error
 
 
+def _is_angle(unit: str) -> bool:
+    """pint takes an angle for a plain number."""
+    return str(_unit(unit)) in ("degree", "radian")
+
+
 def _kind(unit: str) -> tuple[str, str] | None:
     dimensions = _unit(unit).dimensionality
-    if unit in ("deg", "rad"):
+    if _is_angle(unit):
         return "an angle", "30 deg"
     return next((kind for known, kind in _KINDS.items() if _unit(known).dimensionality == dimensions), None)
 
@@ -120,7 +125,7 @@ def conversion(from_unit: str, to_unit: str) -> tuple[float, float]:
     if from_unit == to_unit:
         return 1.0, 0.0
     source, target = _unit(from_unit), _unit(to_unit)
-    if source.dimensionality != target.dimensionality:
+    if source.dimensionality != target.dimensionality or _is_angle(from_unit) != _is_angle(to_unit):
         kind = _kind(from_unit)
         found = f"is {kind[0]}" if kind else "has the wrong dimension"
         raise QuantityError(f"{found}; expected {describe_kind(to_unit)}")

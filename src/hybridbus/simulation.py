@@ -54,7 +54,13 @@ def simulate(
             series = SeriesWriter(system, folder.draft if folder else None)
             traces = Traces(system) if folder else None
             analysis = RunAnalysis(system)
-            everyone = [record.totals, series, analysis, *([traces] if traces else []), *reducers]
+            everyone: list[Reducer] = [
+                record.totals,
+                series,
+                analysis,
+                *([traces] if traces else []),
+                *reducers,
+            ]
             with (
                 _session(system, system.plan_with(build.folders), progress) as session,
                 _stop_on_signal(session),

@@ -4,7 +4,7 @@ from ..declaration import input_, output, parameter, state
 from ..model import Model
 
 # Watts become amperes at the bus voltage, but at no less than this share of nominal.
-LOWEST_CONVERSION_VOLTAGE = 0.5
+LOWEST_CONVERSION_VOLTAGE = 0.75
 
 
 class BusUnit(Model):
@@ -18,7 +18,7 @@ class BusUnit(Model):
     """
 
     nominal_voltage: float = parameter(
-        0.0, "V", "Nominal bus voltage; zero takes the voltage at the start", minimum=0.0
+        0.0, "V", "Nominal bus voltage; zero takes that of the first step", minimum=0.0
     )
 
     voltage: float = input_(110.0, "V", "Bus voltage")
@@ -33,12 +33,13 @@ class BusUnit(Model):
     bus_nominal: float = state()
     voltage_floor: float = state()
     offer_voltage: float = state()
+    earlier_voltage: float = state()
     offer_span: float = state()
 
     def configure(self, h: float) -> None:
         if self.nominal_voltage > 0.0:
             self.bus_nominal = self.nominal_voltage
-        elif self.bus_nominal == 0.0:
+        elif self.bus_nominal == 0.0 or (self.offer_span == 0.0 and self.voltage > 1.0):
             self.bus_nominal = max(self.voltage, 1.0)
         self.voltage_floor = LOWEST_CONVERSION_VOLTAGE * self.bus_nominal
 
@@ -51,6 +52,7 @@ class BusUnit(Model):
         self.current_min = lowest
         self.current_max = highest
         self.current = highest if current > highest else lowest if current < lowest else current
+        self.earlier_voltage = self.offer_voltage
         self.offer_voltage = self.voltage
         self.offer_span = h
 
@@ -62,4 +64,14 @@ class BusUnit(Model):
         return self.current_min if current < self.current_min else current
 
     def amperes_per_watt(self) -> float:
-        return 1.0 / (self.voltage if self.voltage > self.voltage_floor else self.voltage_floor)
+        """For turning a power into the current of the coming offer.
+
+        A power that feeds a resistor through a long step would rock the bus between two voltages for ever.
+        So where the voltage has just turned back, half of that swing is left out.
+        """
+        voltage = self.voltage
+        change = voltage - self.offer_voltage
+        back = self.earlier_voltage - self.offer_voltage
+        if change * back > 0.0:
+            voltage -= 0.5 * (change if change * change < back * back else back)
+        return 1.0 / (voltage if voltage > self.voltage_floor else self.voltage_floor)

@@ -5,8 +5,8 @@ from .bus_unit import BusUnit
 
 # Curtailment goes from none to all over this share of the nominal voltage.
 CURTAILMENT_BAND = 0.01
-# Share of the buffer that each step evens out.
-BUFFER_RELEASE = 0.25
+# Share of the buffer that each step evens out; much more would rock a resistive bus at long steps.
+BUFFER_RELEASE = 0.1
 
 
 class Source(BusUnit):

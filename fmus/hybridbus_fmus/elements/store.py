@@ -7,6 +7,10 @@ from .bus_unit import BusUnit
 USABLE_ROOM = 0.8
 # A store that charges at its limit lets the bus rise to curtailment; its limit holds up to there.
 CHARGING_VOLTAGE = 1.04
+# A reference that nothing else on the bus answers must not run the voltage away. Outside this range it is
+# dropped, and within one step it gives way as the bus moves by `LARGEST_PUSH`; all as shares of nominal.
+LOWEST_CHARGING_VOLTAGE, HIGHEST_DISCHARGING_VOLTAGE = 0.82, 1.25
+LARGEST_PUSH = 0.1
 
 
 class Store(BusUnit):
@@ -26,6 +30,15 @@ class Store(BusUnit):
     energy_stored: float = output("J", "Energy held in the unit", late=True)
 
     droop_conductance: float = state()
+    lowest_charging: float = state()
+    highest_discharging: float = state()
+    yielding: float = state()
+
+    def configure(self, h: float) -> None:
+        super().configure(h)
+        self.lowest_charging = LOWEST_CHARGING_VOLTAGE * self.bus_nominal
+        self.highest_discharging = HIGHEST_DISCHARGING_VOLTAGE * self.bus_nominal
+        self.yielding = 1.0 / (LARGEST_PUSH * self.bus_nominal)
 
     def rate_converter(self, power: float) -> None:
         """Call from `configure` with the rated power."""
@@ -36,8 +49,17 @@ class Store(BusUnit):
         ceiling = CHARGING_VOLTAGE * self.bus_nominal
         lowest = -charge_power / (self.efficiency * (self.voltage if self.voltage > ceiling else ceiling))
         highest = discharge_power * self.efficiency * self.amperes_per_watt()
+        reference = self.current_reference
+        if (
+            self.voltage < self.lowest_charging
+            if reference < 0.0
+            else self.voltage > self.highest_discharging
+        ):
+            reference = 0.0
         conductance = self.support * self.droop_conductance
-        wanted = self.current_reference + conductance * (self.bus_nominal - self.voltage)
+        wanted = reference + conductance * (self.bus_nominal - self.voltage)
+        if conductance < abs(reference) * self.yielding:
+            conductance = abs(reference) * self.yielding
         self.offer(wanted, conductance, lowest, highest, h)
 
     def settle_converter(self) -> float:

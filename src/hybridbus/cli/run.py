@@ -62,10 +62,9 @@ def _print_summary(result: "Result") -> None:
 
     summary = result.summary
     say(summary["title"])
-    say(
-        f"{format_duration(summary['simulated_s'])} in {summary['steps']:,} steps of "
-        f"{format_duration(summary['step_s'])} took {summary['loop_s']:.2f} s on the {summary['engine']} engine."
-    )
+    span, step = format_duration(summary["simulated_s"]), format_duration(summary["step_s"])
+    took = f"took {summary['loop_s']:.2f} s on the {summary['engine']} engine"
+    say(f"{span} in {summary['steps']:,} steps of {step} {took}.")
     header, rows = unit_table(summary)
     print_table(header, rows)
     print_table(("", ""), headline_figures(summary), text_columns=2)

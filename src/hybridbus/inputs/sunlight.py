@@ -29,7 +29,7 @@ def plane_irradiance(window: Window, site: Site, tilt: float, azimuth: float) ->
     times = pd.DatetimeIndex(pd.Timestamp(data.start, tz="UTC") + pd.to_timedelta(middles, unit="s"))
     sun = solarposition.get_solarposition(times, site.latitude, site.longitude, site.altitude)
     zenith, bearing = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
-    days = times.dayofyear.to_numpy()
+    days = times.day_of_year.to_numpy()
     parts = {name: data.series[name][window.rows] for name in ("ghi", "dni", "dhi") if name in data.series}
     height = np.maximum(np.cos(np.radians(zenith)), 0.0)
     if "ghi" not in parts:

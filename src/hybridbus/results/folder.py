@@ -26,8 +26,9 @@ class ResultFolder:
             free = shutil.disk_usage(target).free
             if expected_bytes + _SPARE_BYTES > free:
                 cause = (
-                    f"the results would take about {(expected_bytes + _SPARE_BYTES) / 1e6:,.0f} MB, but the disk has "
-                    f"{free / 1e6:,.0f} MB free; lengthen simulation.output_interval or choose another folder"
+                    f"the results would take about {(expected_bytes + _SPARE_BYTES) / 1e6:,.0f} MB, but the "
+                    f"disk has {free / 1e6:,.0f} MB free; lengthen simulation.output_interval or "
+                    "write elsewhere"
                 )
                 raise InputError(Problem(cause, str(target)))
             self.draft = Path(tempfile.mkdtemp(prefix=".running-", dir=target))

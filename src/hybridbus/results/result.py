@@ -36,7 +36,7 @@ class Result:
             raise InputError(Problem(f"its time series cannot be read: {error}", str(self.folder))) from None
 
     def __repr__(self) -> str:
-        return f"<Result {self.summary.get('title', '')!r}: {self.summary['status']}, {self.summary['steps']} steps>"
+        return f"<Result {self.summary.get('title')!r}: {self.summary.get('status')}>"
 
 
 def load_result(folder: str | PathLike[str]) -> Result:

@@ -120,5 +120,5 @@ def read_series(folder: Path) -> "pd.DataFrame":
 
     if (folder / FILE_NAMES["parquet"]).exists():
         return pd.read_parquet(folder / FILE_NAMES["parquet"])
-    frame = pd.read_csv(folder / FILE_NAMES["csv"], dtype=float, float_precision="round_trip")
+    frame = pd.read_csv(folder / FILE_NAMES["csv"], engine="pyarrow").astype(float)
     return frame.rename(columns=lambda name: name.removeprefix("'"))

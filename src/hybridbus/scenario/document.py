@@ -46,6 +46,8 @@ class Document:
     # Absolute, so that the files it names are found even if the working directory changes.
     folder: Path = field(default_factory=Path)
     changes: dict[Key, Any] = field(default_factory=dict)
+    # Where the files that it names are, if not in `folder`: a study sends copies to a cluster's workers.
+    files: Mapping[str, Path] = field(default_factory=dict)
 
     def problem(self, key: Key, cause: str) -> Problem:
         """A problem at `key`, on its own line or else on that of the nearest table around it."""

@@ -83,7 +83,7 @@ class Findings:
             raise ValueError(
                 "a backslash in double quotes is an escape; write the path with / or in 'single quotes'"
             )
-        path = locate(name, self.document.folder)
+        path = self.document.files.get(name) or locate(name, self.document.folder)
         try:
             with path.open("rb") as file:
                 self.file_hashes[name] = hashlib.file_digest(file, "sha256").hexdigest()

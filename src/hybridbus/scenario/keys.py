@@ -34,13 +34,17 @@ def split_key(text: str) -> Key:
     return tuple(parts)
 
 
+def _quoted(name: str) -> str:
+    return json.dumps(name, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
 def join_key(key: Key) -> str:
     text = ""
     for part in key:
         if isinstance(part, int):
             text += f"[{part + 1}]"
         else:
-            name = part if re.fullmatch(r"[\w-]+", part) else json.dumps(part, ensure_ascii=False)
+            name = part if re.fullmatch(r"[\w-]+", part) else _quoted(part)
             text += f".{name}" if text else name
     return text
 

@@ -35,7 +35,7 @@ class Scenario:
         return Scenario(self._document.with_values(values))
 
     def check(self) -> list[str]:
-        """Returns the warnings, or raises InputError with every problem. Data files are read; nothing runs."""
+        """Returns the warnings, or raises InputError with every problem. Nothing is run."""
         return system_of(self).warnings
 
     def run(

@@ -1,0 +1,38 @@
+"""Ways to drive a model, a scenario or the command from a test."""
+
+import subprocess
+import sys
+
+import numpy as np
+
+import hybridbus
+from hybridbus.examples import examples_folder
+
+
+def started(model, **values):
+    instance = model(**values)
+    instance.start()
+    return instance
+
+
+def advance(instance, seconds, step, *names, **inputs):
+    """Step a model with these inputs; returns the named outputs after each step."""
+    for name, value in inputs.items():
+        setattr(instance, name, value)
+    rows = []
+    for count in range(round(seconds / step)):
+        instance.advance(count * step, step)
+        rows.append([getattr(instance, name) for name in names])
+    return np.array(rows).T
+
+
+def example(name, values=None):
+    return hybridbus.load(examples_folder() / f"{name}.toml").with_values(values or {})
+
+
+def command_line(*arguments):
+    return [sys.executable, "-m", "hybridbus", *map(str, arguments)]
+
+
+def run_command(*arguments, **options):
+    return subprocess.run(command_line(*arguments), capture_output=True, text=True, check=False, **options)

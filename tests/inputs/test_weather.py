@@ -1,0 +1,100 @@
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pvlib
+import pytest
+from driving import example
+
+import hybridbus
+from hybridbus.scenario.scenario import system_of
+
+HOURS = np.arange(8761) * 3600.0
+
+
+@pytest.fixture(scope="module")
+def sand_point():
+    return pvlib.iotools.read_tmy3(Path(pvlib.__file__).parent / "data" / "703165TY.csv", coerce_year=2001)
+
+
+def signal(scenario, prefix):
+    return next(value for name, value in system_of(scenario).signals.items() if name.startswith(prefix))
+
+
+def test_plane_of_array_matches_pvlib(sand_point):
+    data, place = sand_point
+    data = data.set_axis(data.index - pd.Timedelta("30min"))
+    sun = pvlib.solarposition.get_solarposition(data.index, place["latitude"], place["longitude"])
+    extra = pvlib.irradiance.get_extra_radiation(data.index)
+    parts = data.dni, data.ghi, data.dhi
+    expected = pvlib.irradiance.get_total_irradiance(
+        45, 180, sun.apparent_zenith, sun.azimuth, *parts, dni_extra=extra, albedo=0.2, model="haydavies"
+    ).poa_global.to_numpy()
+    ours = signal(example("island_year"), "weather.irradiance")
+    assert ours.at(HOURS[:-1] + 1800.0) == pytest.approx(expected, rel=0.01, abs=3.0)
+    assert ours.over_steps(HOURS).sum() == pytest.approx(expected.sum(), rel=1e-3)
+
+
+def test_start_date_and_shear(sand_point):
+    values = {"weather.turbulence": None, "simulation": {"duration": 1, "step": 1, "start": "06-04 14:30"}}
+    measured = sand_point[0].loc["2001-06-04 15:00"]
+    first = example("hybrid", values).run().timeseries.iloc[0]
+    assert first["wind.wind_speed"] == pytest.approx(measured.wind_speed * 1.2 ** (1 / 7))
+    first = example("hybrid", values | {"weather.roughness_length": "3 cm"}).run().timeseries.iloc[0]
+    assert first["wind.wind_speed"] == pytest.approx(
+        measured.wind_speed * np.log(12 / 0.03) / np.log(10 / 0.03)
+    )
+
+
+def test_a_typical_year_wraps_at_new_year(sand_point):
+    scenario = example("island_year", {"simulation.start": "12-31 00:30", "simulation.duration": "3 d"})
+    speeds = signal(scenario, "weather.wind_speed").at(HOURS[:48])
+    assert speeds == pytest.approx(np.roll(sand_point[0].wind_speed, 24)[:48])
+
+
+def test_daily_profile_follows_the_time_of_day(small_system):
+    profile = 'power = { kind = "daily", times = ["06:00", "18:00"], values = ["300 W", "100 W"] }'
+    path = small_system(replace=('power = "500 W"', profile))
+    scenario = hybridbus.load(path).with_values(
+        {"simulation": {"duration": "1 d", "step": "1 h", "start": "16:00"}}
+    )
+    assert (
+        signal(scenario, "load.power").over_steps(HOURS[:25]).tolist()
+        == [300.0] * 2 + [100.0] * 12 + [300.0] * 10
+    )
+
+
+@pytest.fixture
+def metered(small_system, tmp_path):
+    rows = [f"2024-03-01 {hour:02}:00,{hour / 100}" for hour in range(24)]
+    (tmp_path / "meter.csv").write_text("\n".join(["time,load (kW)", *rows]))
+    path = small_system(replace=('"500 W"', '{ file = "meter.csv" }'))
+    return hybridbus.load(path).with_values({"simulation": {"duration": "1 d", "step": "8 min"}})
+
+
+def test_load_file_keeps_its_energy_at_a_step_that_does_not_divide_it(metered):
+    result = metered.with_values({"units.battery.parallel": 50}).run()
+    assert result.summary["energy"]["served_kwh"] == pytest.approx(2.76, rel=1e-4)
+    assert "meter.csv" in result.summary["provenance"]["sha256"]
+
+
+def test_a_run_past_the_data_needs_a_rule(metered):
+    longer = metered.with_values({"simulation.duration": "2 d"})
+    with pytest.raises(hybridbus.InputError, match=r"small.toml:16: units.load.power.*beyond_end"):
+        longer.check()
+    for rule, expected in (("repeat", 50.0), ("hold", 230.0)):
+        ruled = longer.with_values({"units.load.power.beyond_end": rule})
+        assert signal(ruled, "load.power").at(np.array([29.5 * 3600])) == pytest.approx([expected])
+
+
+def test_load_and_weather_meet_on_the_same_date(metered):
+    values = {
+        "weather.file": "pvlib:703165TY.csv",
+        "simulation.duration": "2 h",
+        "simulation.start": "03-01 10:00",
+    }
+    assert signal(metered.with_values(values), "load.power").over_steps(HOURS[:3]) == pytest.approx(
+        [100.0, 110.0]
+    )
+    with pytest.raises(hybridbus.InputError, match="is not within the data"):
+        metered.with_values(values | {"simulation.start": "07-01"}).check()

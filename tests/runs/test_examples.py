@@ -1,0 +1,79 @@
+"""What the shipped scenarios must show."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from driving import example
+
+import hybridbus
+from hybridbus.examples import examples_folder
+from hybridbus_fmus.packaging.native import find_compiler
+
+NAMES = sorted(path.stem for path in examples_folder().glob("*.toml"))
+FAST_ENGINE = "native" if find_compiler() else "python"
+# The pythonfmu FMUs take a minute over a year; the engines are compared on this many steps at most.
+STEPS_ON_BOTH_ENGINES = 60_000
+
+
+@cache
+def result_of(name):
+    return example(name).run(engine=FAST_ENGINE)
+
+
+def swing(name):
+    bus = result_of(name).summary["bus"]
+    return max(bus["v_max"] / bus["v_nominal"] - 1, 1 - bus["v_min"] / bus["v_nominal"])
+
+
+@pytest.mark.parametrize(
+    ("name", "least", "most"),
+    [
+        ("no_storage_1mhz", 0.0, 0.01),
+        ("no_storage_30mhz", 0.03, 0.10),
+        ("no_storage_4hz", 0.10, 1.0),
+        ("with_storage_4hz", 0.0, 0.015),
+        ("hybrid", 0.0, 0.05),
+        ("bench_48v", 0.0, 0.05),
+        ("island_year", 0.0, 0.05),
+    ],
+)
+def test_voltage_swing(name, least, most):
+    assert least <= swing(name) <= most
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_balances_and_converges(name):
+    summary = result_of(name).summary
+    assert (summary["status"], summary["warnings"]) == ("completed", [])
+    assert summary["energy_residual"] < 1e-6
+    halved = example(name, {"simulation.step": summary["step_s"] / 2}).run(engine=FAST_ENGINE).summary
+    throughput = sum(unit["energy_out_kwh"] for unit in summary["units"].values())
+    for unit, figures in summary["units"].items():
+        for key in ("energy_out_kwh", "energy_in_kwh", "curtailed_kwh", "unserved_kwh"):
+            # A main total is one of at least 1 % of all the energy that enters the bus.
+            if figures.get(key, 0.0) > 0.01 * throughput:
+                assert halved["units"][unit][key] == pytest.approx(figures[key], rel=0.005), (unit, key)
+
+
+@pytest.mark.skipif(not find_compiler(), reason="needs a C compiler")
+@pytest.mark.parametrize("name", NAMES)
+def test_both_engines_agree(name):
+    summary = result_of(name).summary
+    scenario = example(
+        name, {"simulation.duration": summary["step_s"] * min(summary["steps"], STEPS_ON_BOTH_ENGINES)}
+    )
+    python, native = (scenario.run(engine=engine).timeseries for engine in ("python", "native"))
+    assert list(python) == list(native)
+    assert (np.abs(python - native).max() <= 1e-9 * (python.max() - python.min())).all()
+
+
+@pytest.mark.parametrize("name", hybridbus.list_examples())
+def test_a_copy_has_all_that_it_needs(name, tmp_path):
+    path = hybridbus.copy_example(name, tmp_path)
+    if path.parent == tmp_path:
+        assert hybridbus.load(path).check() == []
+    else:
+        from hybridbus.study import check_study
+
+        assert isinstance(check_study(path), list)

@@ -1,12 +1,14 @@
-"""Offline HTML reports."""
+"""Offline HTML reports. `page` and `charts` are the toolkit, and `run` is the report of a run."""
 
-import html
-import json
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..results.traces import Traces
-from ..system.system import System
+if TYPE_CHECKING:
+    from ..results.traces import Traces
+    from ..system.system import System
 
 
-def run_report(system: System, summary: dict[str, Any], traces: Traces) -> str:
-    return f"<!doctype html><title>{html.escape(system.title)}</title><pre>{html.escape(json.dumps(summary, indent=2))}</pre>"
+def run_report(system: "System", summary: dict[str, Any], traces: "Traces") -> str:
+    """The page for a run, however it ended. The same run gives the same text."""
+    from .run.outline import render_run
+
+    return render_run(system, summary, traces)

@@ -49,6 +49,26 @@ def band(x: Values, low: Values, high: Values, name: str = "", colour: str = BLU
     return outline | style | more
 
 
+def envelope(
+    times: tuple[float, float, float],
+    values: Sequence[np.ndarray],
+    name: str,
+    colour: str,
+    period: float = 0.0,
+) -> Trace:
+    """A mean line in a band, which the page thins to its width and refines on zooming, with the peaks kept.
+
+    `times` are the first, the spacing and the last; `values` the lowest, mean and highest at each.
+    Thinning that would come near a `period` of the signal goes by whole periods, so that no beat shows.
+    """
+    low, mean, high = (series.astype(np.float32) for series in values)
+    extremes = {} if np.array_equal(low, high) else {"low": low, "high": high}
+    detail = {"times": times, "period": period, "mean": mean, **extremes}
+    return line([], [], name, colour, width=1.4, legendgroup=name) | {
+        "envelope": detail | {"band": band([], [], [], "", colour, legendgroup=name)}
+    }
+
+
 def bars(x: Values, y: Values, name: str = "", colour: str | None = None, **more: Any) -> Trace:
     return _trace("bar", x, y, name) | {"marker": {"color": colour}} | more
 
@@ -87,7 +107,8 @@ def marker_line(
         f"{across}0": 0,
         f"{across}1": 1,
         "line": {"color": colour, "width": 1, "dash": "dot"},
-        "label": text | ({"xanchor": "left", "yanchor": "top"} if y is None else {"yanchor": "bottom"}),
+        "label": text
+        | ({"xanchor": "left", "yanchor": "top"} if y is None else {"xanchor": "right", "yanchor": "bottom"}),
     }
 
 

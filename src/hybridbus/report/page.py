@@ -67,6 +67,7 @@ class Table:
     title: str = ""
     caption: str = ""
     text_columns: int = 1
+    total: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -104,10 +105,11 @@ class Columns:
 
 @dataclass(frozen=True)
 class Details:
-    """Folded away on screen, and open in print."""
+    """Folded away on screen; opened for print if `printed`."""
 
     title: str
     blocks: Sequence["Block"]
+    printed: bool = True
 
 
 Block = Paragraph | Notice | Tiles | Table | Chart | Drawing | Code | Columns | Details
@@ -143,7 +145,7 @@ def render_page(
         notices=notices,
         footer=footer,
         style=_asset("page.css"),
-        scripts=[plotly_script(), _asset("page.js")] if has_charts else [],
+        scripts=[plotly_script(), _asset("envelopes.js"), _asset("page.js")] if has_charts else [],
         theme=THEME,
     )
 

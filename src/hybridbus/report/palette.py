@@ -4,7 +4,7 @@ BLUE, ORANGE, GREEN, RED = "#1f6fb2", "#e69f00", "#12946f", "#cf4a1f"
 PURPLE, SKY, BROWN, PINK = "#8559b5", "#4fa8d8", "#8a6a4a", "#cc79a7"
 INK, SLATE, GREY, GRID = "#1c2733", "#4a5868", "#8793a1", "#e6eaef"
 SERIES = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BROWN, PINK)
-FONT = 'system-ui, -apple-system, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
+FONT = '-apple-system, BlinkMacSystemFont, "Segoe UI", Roboto, "Helvetica Neue", Arial, sans-serif'
 
 
 def series_colour(index: int) -> str:

@@ -32,7 +32,10 @@ class Traces:
             np.zeros(shape),
         )
         self._samples = 0
-        length = min(_SNIPPET_STEPS, samples)
+        # Long enough, as far as memory allows, to reach down to the frequencies that the buckets resolve.
+        length = min(
+            max(_SNIPPET_STEPS, min(8 * self.width, _MOST_VALUES // len(system.port_names))), samples
+        )
         count = max(min(_SNIPPETS, samples // length, _MOST_VALUES // (length * len(system.port_names))), 1)
         self._snippet_starts = np.linspace(0, samples - length, count).astype(int)
         self._snippets = np.zeros((count, len(system.port_names), length))
@@ -73,6 +76,6 @@ class Traces:
 
     @property
     def snippets(self) -> np.ndarray:
-        """[stretch, port, sample]. After an early end, the whole stretches, or else the start of the first."""
+        """[stretch, port, sample]. After an early end, the whole stretches, or else part of the first."""
         whole = self._snippet_starts + self._snippets.shape[2] <= self._samples
         return self._snippets[whole] if whole.any() else self._snippets[:1, :, : self._samples]

@@ -6,19 +6,19 @@
   const plots = [...document.querySelectorAll(".plot")];
   const config = {
     displaylogo: false,
+    doubleClick: "reset",
     modeBarButtons: [["zoom2d", "pan2d", "resetScale2d", "toImage"]],
     toImageButtonOptions: { scale: 2 },
     showTips: false,
   };
 
+  // Plotly.update sends no relayout event, so the charts of a group do not answer each other.
   function shareZoom(plot) {
-    const group = plot.dataset.zoomGroup;
     plot.on("plotly_relayout", (change) => {
       if (!Object.keys(change).some((key) => key.startsWith("xaxis."))) return;
-      const range = plot.layout.xaxis.range;
-      for (const other of plots) {
-        // Plotly.update sends no relayout event, so the others do not answer in turn.
-        if (other !== plot && other.dataset.zoomGroup === group) Plotly.update(other, {}, { "xaxis.range": [...range] });
+      const range = [...plot.layout.xaxis.range];
+      for (const other of plots.filter((each) => each.dataset.zoomGroup === plot.dataset.zoomGroup)) {
+        Plotly.update(other, other.inView?.(range, other.layout.width) ?? {}, { "xaxis.range": [...range] });
       }
     });
   }
@@ -30,7 +30,13 @@
   async function draw(plot) {
     const { data, layout } = JSON.parse(plot.nextElementSibling.textContent);
     const size = { width: plot.clientWidth || PRINT_WIDTH, height: parseInt(plot.style.height) };
-    await Plotly.newPlot(plot, data, { template, ...layout, ...size }, config);
+    const { traces, inView } = envelopes(data);
+    if (inView) {
+      const { x, y } = inView(layout.xaxis.range, size.width);
+      traces.forEach((trace, index) => Object.assign(trace, { x: x[index], y: y[index] }));
+      plot.inView = inView;
+    }
+    await Plotly.newPlot(plot, traces, { template, ...layout, ...size }, config);
     if (plot.dataset.zoomGroup) shareZoom(plot);
   }
 
@@ -41,7 +47,7 @@
     });
     for (const plot of plots) observer.observe(plot);
     addEventListener("beforeprint", () => {
-      folded = [...document.querySelectorAll("details:not([open])")];
+      folded = [...document.querySelectorAll("details.printed:not([open])")];
       for (const details of folded) details.open = true;
       for (const plot of plots) fit(plot, PRINT_WIDTH);
     });

@@ -1,0 +1,140 @@
+"""Cycles and life of the stores, and the hybridisation factors."""
+
+from ...analysis.wear import DEPTH_EDGES
+from ...quantities import format_duration, format_si
+from ...results.headlines import format_energy, format_number, format_share, format_years
+from ...system.system import System
+from ...system.unit import STORE_ROLES
+from .. import charts
+from ..page import Block, Cell, Chart, Columns, Notice, Paragraph, Table, Tile, Tiles
+from .style import Summary, busiest, left_out_note, shorten, unit_colours
+
+_CHEMISTRY_NAMES = {"lead_acid": "lead-acid", "lfp": "LFP", "ultracapacitor": "ultracapacitor"}
+
+
+def life_blocks(system: System, summary: Summary) -> list[Block]:
+    units, colours = summary["units"], unit_colours(system)
+    lives = {name: unit["life"] for name, unit in units.items() if "life" in unit}
+    blocks: list[Block] = []
+    if any(life["extrapolated"] for life in lives.values()):
+        text = f"These lives assume that this run of {format_duration(summary['simulated_s'])} repeats."
+        blocks.append(Notice(text, title="Extrapolated."))
+    if lives:
+        blocks += [_life_table(lives, colours), *_histograms(lives, summary, colours)]
+        blocks += _small_cycle_table(lives, colours)
+    if uncounted := [
+        name for name, unit in units.items() if unit["role"] in STORE_ROLES and name not in lives
+    ]:
+        advice = "Map its state of charge, or give its capacity as life.energy."
+        blocks.append(Paragraph(f"No cycles are counted for {', '.join(uncounted)}. {advice}"))
+    return blocks
+
+
+def _life_table(lives: Summary, colours: dict[str, str]) -> Table:
+    rows: list[list[str | Cell]] = [
+        [
+            Cell(name, colour=colours[name]),
+            _CHEMISTRY_NAMES[life["chemistry"]],
+            f"{life['cycles']:,.1f}".removesuffix(".0"),
+            format_number(life["equivalent_full_cycles_per_year"]),
+            format_years(life["cycle_years"]),
+            format_years(life["calendar_years"]),
+            Cell(format_years(life["years"]), "warning" if life["limited_by"] == "cycles" else "good"),
+            format_years(life["hourly"]["years"]),
+        ]
+        for name, life in lives.items()
+    ]
+    header = ["Store", "Aged as", "Cycles in the run", "Full cycles a year", "Cycle life", "Calendar life"]
+    caption = (
+        "Cycles are counted by rainflow (ASTM E1049) at every step, and their damage is summed by "
+        "Miner's rule. The predicted life is the shorter of cycle and calendar life. The last column is what "
+        "a tool would claim that sees only hourly mean powers."
+    )
+    heated = [(name, life) for name, life in lives.items() if "cell_temperature_c" in life]
+    for name, life in heated[:3]:
+        conditions = f"{life['cell_voltage_mean']:.2f} V on average and {life['cell_temperature_c']:.0f} °C"
+        caption += f" The calendar life of {name} is that of cells at {conditions}."
+    return Table([*header, "Predicted life", "From hourly means"], rows, caption=caption, text_columns=2)
+
+
+def _depth_label(depth: float) -> str:
+    return f"{100 * depth:.5f}".rstrip("0").rstrip(".")
+
+
+def _histograms(lives: Summary, summary: Summary, colours: dict[str, str]) -> list[Block]:
+    cycled = [name for name, life in lives.items() if life["histogram"]]
+    names = busiest(cycled, summary)
+    if not names:
+        return []
+    depths = [entry["depth"] for name in names for entry in lives[name]["histogram"]]
+    labels = [_depth_label(depth) for depth in DEPTH_EDGES if min(depths) <= depth <= max(depths)]
+    x = charts.axis("Depth of cycle, up to (% of capacity)", type="category", categoryarray=labels)
+    x["range"] = [-0.5, len(labels) - 0.5]
+    counts, damages = [], []
+    for name in names:
+        bins = lives[name]["histogram"]
+        at, total = [_depth_label(entry["depth"]) for entry in bins], sum(entry["damage"] for entry in bins)
+        shares = [100 * entry["damage"] / total if total else 0.0 for entry in bins]
+        counts.append(charts.bars(at, [entry["cycles"] for entry in bins], shorten(name), colours[name]))
+        damages.append(charts.bars(at, shares, shorten(name), colours[name]))
+    many = max(max(trace["y"]) for trace in counts) > 100
+    counted = charts.axis("Cycles", log=True, dtick=1) if many else charts.axis("Cycles")
+    by_count = charts.figure(counts, x, counted, showlegend=True)
+    by_damage = charts.figure(damages, x, charts.axis("% of damage", hoverformat=".3~g"), showlegend=True)
+    pair = (
+        Chart(by_count, "Cycles by depth", left_out_note(names, cycled)),
+        Chart(by_damage, "Damage by depth"),
+    )
+    return [Columns(pair)]
+
+
+def _small_cycle_table(lives: Summary, colours: dict[str, str]) -> list[Block]:
+    batteries = {name: life for name, life in lives.items() if life["chemistry"] != "ultracapacitor"}
+    if not batteries:
+        return []
+    cases = {
+        name: {case["exponent"]: case for case in life["small_cycles"]} for name, life in batteries.items()
+    }
+    exponents = sorted({exponent for each in cases.values() for exponent in each if exponent})
+    rows: list[list[str | Cell]] = [
+        [
+            Cell(name, colour=colours[name]),
+            format_share(life["curve"]["depths"][0]),
+            f"{life['curve']['exponent']:g}",
+            *(format_years(cases[name][k]["years"]) if k in cases[name] else "" for k in (*exponents, None)),
+        ]
+        for name, life in batteries.items()
+    ]
+    header = [
+        "Battery",
+        "Curve starts at",
+        "k used",
+        *(f"k = {k:g}" for k in exponents),
+        "Small cycles ignored",
+    ]
+    caption = (
+        "Makers' curves stop short of small cycles. Below the first point, a cycle's damage is taken to "
+        "go as its depth to the power k. At k = 1 each ampere-hour wears alike; a higher k is kinder to "
+        "small cycles."
+    )
+    return [Table(header, rows, "How much the life depends on small cycles", caption)]
+
+
+def hybridisation_blocks(summary: Summary) -> list[Block]:
+    factors = summary.get("hybridisation")
+    if not factors or not any(unit["role"] == "diesel" for unit in summary["units"].values()):
+        return []
+    ehf = factors["ehf_hz"]
+    tiles = [
+        Tile("Power hybridisation, PHF", format_share(factors["phf"]), "(peak − mean) / peak"),
+        Tile(
+            "Energy hybridisation, EHF",
+            "infinite" if ehf is None else format_si(ehf, "Hz"),
+            "peak / energy swing",
+        ),
+        Tile("Peak of the mission", format_si(factors["power_max_w"], "W")),
+        Tile("Mean of the mission", format_si(factors["power_mean_w"], "W")),
+        Tile("Energy swing", format_energy(factors["energy_swing_kwh"]), "storage that would level it"),
+    ]
+    mission = "The diesel set's mission is the load less wind and PV (Tankari et al. 2011)."
+    return [Tiles(tiles), Paragraph(f"{mission} {factors['suggestion']}")]

@@ -1,0 +1,77 @@
+"""Puts the sections of a run's report in order."""
+
+from ...quantities import format_duration
+from ...results.headlines import headlines
+from ...results.traces import Traces
+from ...system.system import System
+from ..page import Notice, Section, Tile, Tiles, render_page
+from .cost import cost_blocks
+from .diagram import one_line_diagram
+from .flows import flow_blocks
+from .life import hybridisation_blocks, life_blocks
+from .provenance import provenance_blocks
+from .spectrum import spectrum_blocks
+from .style import Summary
+from .timelines import timeline_blocks
+from .units import event_blocks, unit_blocks
+
+
+def render_run(system: System, summary: Summary, traces: Traces) -> str:
+    diagram = one_line_diagram(system, summary)
+    sections = _results(system, summary, traces) if summary["steps"] else []
+    sections.insert(min(len(sections), 1), Section("System", [diagram]))
+    sections.append(Section("Settings and provenance", provenance_blocks(system, summary)))
+    provenance = summary["provenance"]
+    facts = [
+        f"{format_duration(summary['simulated_s'])} simulated",
+        f"{_count(summary['steps'], 'step')} of {format_duration(summary['step_s'])}",
+        _count(len(system.units), "FMU"),
+        provenance["scenario_file"],
+    ]
+    return render_page(
+        system.title,
+        system.description,
+        sections,
+        kind="Simulation report",
+        facts=facts,
+        notices=_notices(summary),
+        footer=f"Made by hybridbus {provenance['versions']['hybridbus']}. All figures are in summary.json.",
+    )
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def _results(system: System, summary: Summary, traces: Traces) -> list[Section]:
+    tiles = [
+        Tile(label, value, note, "bad" if alarming else "")
+        for label, value, note, alarming in headlines(summary)
+    ]
+    return [
+        Section("", [Tiles(tiles)]),
+        Section("Time series", [*timeline_blocks(system, summary, traces), *event_blocks(summary)]),
+        Section("Energy", [*flow_blocks(system, summary), *unit_blocks(system, summary)]),
+        Section("Spectrum", spectrum_blocks(system, summary, traces)),
+        Section("Cycles and life", life_blocks(system, summary)),
+        Section("Hybridisation", hybridisation_blocks(summary)),
+        Section("Cost", cost_blocks(system, summary)),
+    ]
+
+
+def _notices(summary: Summary) -> list[Notice]:
+    notices = []
+    if summary["status"] != "completed":
+        done, planned = format_duration(summary["simulated_s"]), format_duration(summary["duration_s"])
+        extent = (
+            f"The figures cover the first {done} of {planned}."
+            if summary["steps"]
+            else "No step was completed."
+        )
+        if summary["status"] == "failed":
+            notices.append(Notice(extent, "bad", "The run failed.", [summary["message"]]))
+        else:
+            notices.append(Notice(extent, "warning", "The run was interrupted."))
+    if summary["warnings"]:
+        notices.append(Notice("", "warning", "Warnings", summary["warnings"]))
+    return notices

@@ -1,0 +1,75 @@
+"""How units are named and coloured, alike in every section."""
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import Any
+
+from ...analysis.sizes import rated_energy, rated_power
+from ...quantities import format_si
+from ...system.system import System
+from ...system.unit import UnitSpec
+from .. import palette
+
+Summary = Mapping[str, Any]
+# A chart with more curves than this cannot be read.
+MOST_CURVES = 12
+
+ROLE_NAMES = {
+    "wind": "Wind",
+    "solar": "PV",
+    "diesel": "Diesel",
+    "grid": "Grid",
+    "battery": "Battery",
+    "ultracapacitor": "Ultracapacitor",
+    "load": "Load",
+    "dump": "Dump load",
+    "controller": "Controller",
+    "other": "Other",
+}
+ROLE_COLOURS = {
+    "wind": palette.BLUE,
+    "solar": palette.ORANGE,
+    "diesel": palette.RED,
+    "grid": palette.SKY,
+    "battery": palette.GREEN,
+    "ultracapacitor": palette.PURPLE,
+    "load": palette.SLATE,
+    "dump": palette.BROWN,
+    "controller": palette.GREY,
+    "other": palette.PINK,
+}
+# Further units of a role get its colour with white or black mixed in.
+_SHADES = (("#ffffff", 0.0), ("#ffffff", 0.45), ("#000000", 0.45), ("#ffffff", 0.22), ("#000000", 0.22))
+
+
+def unit_colours(system: System) -> dict[str, str]:
+    seen: Counter[str] = Counter()
+    colours = {}
+    for name, unit in system.units.items():
+        colours[name] = palette.blend(ROLE_COLOURS[unit.role], *_SHADES[seen[unit.role] % len(_SHADES)])
+        seen[unit.role] += 1
+    return colours
+
+
+def shorten(text: str, length: int = 28) -> str:
+    """Cut in the middle, since like names tend to differ at the end."""
+    tail = length // 3
+    return text if len(text) <= length else f"{text[: length - tail - 1]}…{text[-tail:]}"
+
+
+def rating(unit: UnitSpec) -> str:
+    for size, scale, symbol in ((rated_energy(unit), 3600.0, "Wh"), (rated_power(unit), 1.0, "W")):
+        if size:
+            return format_si(float(f"{size / scale:.3g}"), symbol)
+    return ""
+
+
+def busiest(names: list[str], summary: Summary) -> list[str]:
+    """Those that passed the most energy, as many as a chart can show, in their own order."""
+    units = summary["units"]
+    ranked = sorted(names, key=lambda name: -units[name]["energy_out_kwh"] - units[name]["energy_in_kwh"])
+    return [name for name in names if name in ranked[:MOST_CURVES]]
+
+
+def left_out_note(shown: list[str], names: list[str]) -> str:
+    return f"The {len(shown)} busiest of {len(names)} units are shown." if len(shown) < len(names) else ""

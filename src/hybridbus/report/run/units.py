@@ -1,0 +1,105 @@
+"""The tables of the units and of the events."""
+
+from collections.abc import Callable
+from itertools import groupby
+from typing import Any
+
+from ...quantities import format_duration, format_si
+from ...results.headlines import format_energy, format_number
+from ...system.system import System
+from ..page import Block, Cell, Table
+from .style import Summary, rating, unit_colours
+
+_MOST_EVENTS = 200
+
+
+def _soc_range(unit: Summary) -> str:
+    return f"{100 * unit['soc_min']:.1f} to {100 * unit['soc_max']:.1f} %"
+
+
+def _peak(unit: Summary) -> str:
+    return format_si(max(unit["power_max_w"], unit["power_min_w"], key=abs), "W")
+
+
+def _energy(key: str) -> tuple[str, Callable[[Summary], str]]:
+    return key, lambda unit: format_energy(unit[key])
+
+
+# A column is shown if any unit has a value other than zero for its key.
+_COLUMNS = {
+    "Into the bus": _energy("energy_out_kwh"),
+    "From the bus": _energy("energy_in_kwh"),
+    "Peak power": ("power_max_w", _peak),
+    "Losses": _energy("loss_kwh"),
+    "Curtailed": _energy("curtailed_kwh"),
+    "Unserved": _energy("unserved_kwh"),
+    "State of charge": ("soc_max", _soc_range),
+    "Coupling error": _energy("coupling_error_kwh"),
+}
+
+
+def unit_blocks(system: System, summary: Summary) -> list[Block]:
+    colours, units = unit_colours(system), summary["units"]
+    columns = {
+        title: (key, write)
+        for title, (key, write) in _COLUMNS.items()
+        if any(unit.get(key) or (key == "coupling_error_kwh" and key in unit) for unit in units.values())
+    }
+    rows: list[list[str | Cell]] = [
+        [
+            Cell(name, colour=colours[name]),
+            unit["model"],
+            rating(system.units[name]),
+            *(
+                write(unit) if key in unit and system.units[name].port else ""
+                for key, write in columns.values()
+            ),
+        ]
+        for name, unit in units.items()
+    ]
+    caption = "Power is positive into the bus."
+    if "Coupling error" in columns:
+        caption += " The coupling error is the energy that an FMU claims beyond what the bus took from it."
+    table = Table(["Unit", "Model", "Rating", *columns], rows, caption=caption, text_columns=2)
+    return [table, *_diesel_table(units, colours)]
+
+
+def _diesel_table(units: Summary, colours: dict[str, str]) -> list[Block]:
+    def litres(unit: Summary, per: float) -> str:
+        return format_number(unit["fuel_l"] / per) if unit["fuel_l"] is not None and per else ""
+
+    rows: list[list[str | Cell]] = [
+        [
+            Cell(name, colour=colours[name]),
+            litres(unit, 1.0),
+            litres(unit, unit["energy_out_kwh"]),
+            format_number(unit["run_hours"]),
+            f"{unit['starts']:,}",
+            format_si(unit["max_ramp_w_per_s"], "W/s"),
+        ]
+        for name, unit in units.items()
+        if "run_hours" in unit
+    ]
+    header = ["Diesel set", "Fuel (L)", "Fuel (L/kWh)", "Running (h)", "Starts", "Steepest ramp"]
+    return [Table(header, rows)] if rows else []
+
+
+def event_blocks(summary: Summary) -> list[Block]:
+    def time(event: dict[str, Any]) -> float:
+        return float(event["time_s"])
+
+    rows = [
+        [
+            str(number),
+            format_duration(at),
+            "; ".join(event["action"] for event in events)
+            + (" (not reached)" if at > summary["simulated_s"] else ""),
+        ]
+        for number, (at, events) in enumerate(groupby(summary["events"], time), start=1)
+    ]
+    caption = (
+        f"The first {_MOST_EVENTS} of {len(rows):,}; summary.json has all."
+        if len(rows) > _MOST_EVENTS
+        else ""
+    )
+    return [Table(["Event", "Time", "Action"], rows[:_MOST_EVENTS], "", caption, 3)] if rows else []

@@ -1,8 +1,10 @@
 import functools
+from unittest import mock
 
 import pytest
 
 from hybridbus_fmus.packaging.native import build_native_fmu, find_compiler
+from hybridbus_fmus.packaging.native.compiler import FLAGS, Compiler
 from hybridbus_fmus.packaging.python_fmu import build_python_fmu
 from native.drivers import Built
 
@@ -21,6 +23,8 @@ def built(compiler, tmp_path_factory):
         target = tmp_path_factory.mktemp("fmu") / "model.fmu"
         if kind == "python":
             return Built(build_python_fmu(model, target))
-        return Built(build_native_fmu(model, target, fmi_version=kind))
+        # The FMI 3.0 builds go without optimisation: that is quicker, and must give the same results.
+        with mock.patch(f"{Compiler.__module__}.FLAGS", (*FLAGS, "-O0") if kind == 3 else FLAGS):
+            return Built(build_native_fmu(model, target, fmi_version=kind))
 
     return build

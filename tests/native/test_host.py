@@ -5,14 +5,17 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 import pytest
 
+import hybridbus
+from hybridbus.export.plant import export_plant
 from hybridbus_fmus.models import stock_models
 from hybridbus_fmus.packaging.native import CompilerError
-from hybridbus_fmus.packaging.native.compiler import fmi_headers
-from native.drivers import both_versions, draw_all, every_model, outputs_of
+from hybridbus_fmus.packaging.native.compiler import FLAGS, Compiler, fmi_headers
+from native.drivers import Built, both_versions, draw_all, every_model, outputs_of
 from native.own_models import Playground
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the options are those of Linux")
@@ -46,6 +49,18 @@ def sanitizers(compiler, tmp_path_factory):
     return SANITIZERS
 
 
+def run_host(command, library, fmu, rows, outputs):
+    done = subprocess.run(
+        [*command, library, fmu.description.guid, str(len(rows[0])), str(outputs)],
+        input="\n".join(" ".join(map(repr, [count, *row])) for count, row in enumerate(rows)),
+        env={key: value for key, value in os.environ.items() if not key.startswith(("PYTHON", "LD_"))},
+        capture_output=True,
+        text=True,
+    )
+    assert (done.returncode, done.stderr) == (0, "")
+    return np.loadtxt(done.stdout.splitlines(), ndmin=2)
+
+
 def assert_runs_like_python(command, library, fmu, model):
     rng = np.random.default_rng(2)
     rows = [draw_all(model, rng, "input") for _ in range(50)]
@@ -55,15 +70,7 @@ def assert_runs_like_python(command, library, fmu, model):
         vars(instance).update(row)
         instance.advance(float(count), 1.0)
         expected.append(list(outputs_of(instance).values()))
-    done = subprocess.run(
-        [*command, library, fmu.description.guid, str(len(rows[0])), str(len(expected[0]))],
-        input="\n".join(" ".join(map(repr, [count, *row.values()])) for count, row in enumerate(rows)),
-        env={key: value for key, value in os.environ.items() if not key.startswith(("PYTHON", "LD_"))},
-        capture_output=True,
-        text=True,
-    )
-    assert (done.returncode, done.stderr) == (0, "")
-    found = np.loadtxt(done.stdout.splitlines(), ndmin=2)
+    found = run_host(command, library, fmu, [list(row.values()) for row in rows], len(expected[0]))
     assert (abs(found - expected) <= 1e-9 * np.ptp(expected, axis=0)).all()
 
 
@@ -87,3 +94,13 @@ def test_carried_sources_rebuild_and_are_clean(built, host, compiler, sanitizers
     options = ["-shared", "-fPIC", f"-I{fmi_headers()}", *STRICT, *sanitizers]
     compiler.run([*options, *sources, "-o", "model.so", "-lm"], tmp_path)
     assert_runs_like_python([host(version, *sanitizers)], tmp_path / "model.so", fmu, model)
+
+
+def test_plant_is_clean(host, compiler, sanitizers, tmp_path):
+    scenario = hybridbus.load(Path(__file__).parents[2] / "scenarios" / "with_storage_4hz.toml")
+    with mock.patch(f"{Compiler.__module__}.FLAGS", (*FLAGS, *STRICT, *sanitizers)):
+        fmu = Built(export_plant(scenario, tmp_path / "plant.fmu"))
+    starts = [float(v.start) for v in fmu.description.modelVariables if v.causality == "input"]
+    (library,) = fmu.folder.glob("binaries/*/*.so")
+    voltages = run_host([host(2, *sanitizers)], library, fmu, [starts] * 3, 1)
+    assert voltages == pytest.approx(110.0, rel=0.05)

@@ -138,8 +138,17 @@ def test_model_outside_the_subset_is_bad_input(tmp_path):
         export_plant(with_own_model(tmp_path, "print(time)"), tmp_path / "plant.fmu")
 
 
+def test_ready_made_fmu_is_refused(tmp_path):
+    system = system_of(with_own_model(tmp_path, "pass"))
+    system.units["fuse"].model = None
+    with pytest.raises(hybridbus.InputError, match=r"small\.toml:\d+: units\.fuse: is a ready-made FMU"):
+        plant_of(system)
+
+
 def test_fused_benchmark_does_the_work_of_a_run(hybrid):
     spec = importlib.util.spec_from_file_location("fused", ROOT / "benchmarks" / "fused.py")
     spec.loader.exec_module(fused := importlib.util.module_from_spec(spec))
     _, voltage = fused.run_fused(system_of(hybrid[0]), 600)
-    assert voltage == pytest.approx(hybrid[0].run().timeseries["bus.voltage"].iloc[-1], rel=1e-12)
+    assert voltage == pytest.approx(
+        hybrid[0].run(engine="python").timeseries["bus.voltage"].iloc[-1], rel=1e-12
+    )

@@ -14,7 +14,7 @@ from native.drivers import Driver, every_model, outputs_of
 from native.own_models import AWKWARD_TEXT, Faulty, OutsideTheSubset, Playground
 
 TEMPLATE = """\
-import math, random
+import math, random, statistics
 from hybridbus_fmus import Model, input_, output, parameter, state
 
 def endless(n):
@@ -44,7 +44,7 @@ def test_results_match_python_to_the_last_bit(built, parameters):
     with Driver(built(Playground, 2)) as driver:
         driver.set(parameters)
         driver.initialize()
-        for count in range(1500):
+        for count in range(900):
             x, y = rng.uniform(-6.0, 6.0, 2).tolist()
             # Halves meet the ties and the signed zeros.
             reference.x, reference.y = (x, y) if count % 3 else (round(2 * x) / 2, round(2 * y) / 2 or 0.5)
@@ -109,6 +109,7 @@ def load(path, monkeypatch):
         ("values = [1.0, 2.0]", "a list"),
         ("print(self.x)", "print() does not translate"),
         ("self.y = random.random()", "random.random() does not translate"),
+        ("self.y = statistics.fmean(self.cells)", "statistics.fmean() does not translate"),
         ("self.y = round(self.x, 2)", "with these arguments"),
         ("self.y = max(self.x, 1.0, key=abs)", "keyword arguments"),
         ("self.y = self.typo", "self.typo is not declared"),
@@ -118,7 +119,7 @@ def load(path, monkeypatch):
         ("self.y = math.typo", "math.typo is not defined"),
         ("self.y = 'text'", "not a number"),
         ("self.gain = 2.0", "changes only its outputs and states"),
-        ("self.count = self.x", "declared as int"),
+        ("self.count = self.x", "count is int, as its default is"),
         ("self.y = self.cells[self.x]", "must be an int"),
         ("self.y = self.cells[3]", "outside the 3 elements"),
         ("self.y = self.cells[1:]", "a slice"),

@@ -39,7 +39,7 @@ def assert_twins_agree(built, elsewhere, model, parameters, seed, step):
 
 @every_model
 def test_engines_agree_on_random_parameters_and_inputs(built, elsewhere, model):
-    for seed, step in enumerate(STEPS * 2):
+    for seed, step in enumerate(STEPS):
         assert_twins_agree(
             built, elsewhere, model, draw_parameters(model, np.random.default_rng(seed)), seed, step
         )

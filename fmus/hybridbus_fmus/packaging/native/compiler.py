@@ -46,7 +46,9 @@ class Compiler:
             raise CompilerError(f"the C compiler {shlex.join(self.command)} failed: {output or 'no message'}")
 
     def build_library(self, source: Path, target: Path, platform: Platform) -> None:
-        options = {"linux": ("-fPIC", "-s", "-lm"), "darwin": ("-fPIC",), "windows": ("-s",)}[platform.system]
+        options = {"linux": ("-fPIC", "-fno-plt", "-s", "-lm"), "darwin": ("-fPIC",), "windows": ("-s",)}[
+            platform.system
+        ]
         self.run(["-shared", f"-I{fmi_headers()}", source.name, "-o", target, *options], source.parent)
 
 
@@ -58,8 +60,12 @@ def fmi_headers() -> Path:
     return Path(spec.origin).parent / "c-code"
 
 
-def _zig() -> Compiler | None:
-    return Compiler((sys.executable, "-m", "ziglang", "cc")) if importlib.util.find_spec("ziglang") else None
+def _zig(*options: str) -> Compiler | None:
+    return (
+        Compiler((sys.executable, "-m", "ziglang", "cc", *options))
+        if importlib.util.find_spec("ziglang")
+        else None
+    )
 
 
 def _named_by_environment() -> Compiler | None:
@@ -86,7 +92,8 @@ def find_compiler() -> Compiler | None:
     for program in map(shutil.which, ("cc", "gcc", "clang")):
         if program and _is_usable(program):
             return Compiler((program,))
-    return _zig()
+    # Left alone, zig would use instructions that only this very processor may have.
+    return _zig("-mcpu=baseline")
 
 
 def local_compiler() -> Compiler:
@@ -99,8 +106,8 @@ def local_compiler() -> Compiler:
 
 def compiler_for(platform: Platform) -> Compiler:
     """ziglang comes first even for this machine's platform, since its binaries also run on older systems."""
-    if zig := _zig():
-        return Compiler((*zig.command, "-target", platform.zig_target))
+    if zig := _zig("-target", platform.zig_target):
+        return zig
     if platform == this_platform():
         return local_compiler()
     raise CompilerError(f"building for {platform.name} needs ziglang; run {INSTALL_HINT}")

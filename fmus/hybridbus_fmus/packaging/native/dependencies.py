@@ -88,7 +88,7 @@ class _Call:
             case ast.Name(name):
                 self.locals[name] = self.locals.get(name, set()) | causes
             case ast.Attribute(_, name):
-                self.variables[name] |= causes
+                self.variables.setdefault(name, set()).update(causes)
             case ast.Subscript(table, index):
                 self._store(table, causes | self._causes(index, causes))
             case ast.Tuple(targets) | ast.List(targets):

@@ -2,8 +2,10 @@
 
 import ast
 import builtins
+import contextlib
 import inspect
 import linecache
+import sysconfig
 from dataclasses import dataclass
 from functools import lru_cache
 from types import FunctionType
@@ -34,6 +36,12 @@ class Callee:
     is_method: bool
 
 
+def _is_standard(function: FunctionType) -> bool:
+    """A refusal should point at the call of such a function, not into the library."""
+    file = function.__code__.co_filename
+    return file.startswith(sysconfig.get_path("stdlib")) and "-packages" not in file
+
+
 def method(model: type[Model], name: str, after: type | None = None) -> Callee | None:
     """What `self.name` calls or, with `after`, what `super().name` does in that class."""
     classes = model.__mro__[model.__mro__.index(after) + 1 if after else 0 :]
@@ -55,9 +63,8 @@ class Source:
         self.lines = linecache.getlines(self.file, self.function.__globals__)
         tree = _definitions("".join(self.lines)).get((code.co_name, code.co_firstlineno))
         if tree is None:
-            raise SubsetError(
-                self.file, code.co_firstlineno, f"{code.co_name} must be a def in a source file"
-            )
+            reason = f"{code.co_name} must be a def in a source file that has not changed since its import"
+            raise SubsetError(self.file, code.co_firstlineno, reason)
         self.tree = tree
         if tree.args.vararg or tree.args.kwarg:
             raise self.error(tree, "*args and **kwargs do not translate to C")
@@ -65,8 +72,10 @@ class Source:
         self.self_name = names.pop(0) if callee.is_method and names else None
         self.parameters = names
         self.local_names = {*code.co_varnames, *code.co_cellvars}
-        cells = (cell.cell_contents for cell in self.function.__closure__ or ())
-        self._enclosing = dict(zip(code.co_freevars, cells, strict=True))
+        self._enclosing: dict[str, Any] = {}
+        for name, cell in zip(code.co_freevars, self.function.__closure__ or (), strict=True):
+            with contextlib.suppress(ValueError):  # the name has no value yet
+                self._enclosing[name] = cell.cell_contents
 
     def error(self, node: ast.AST, reason: str) -> SubsetError:
         return SubsetError(self.file, getattr(node, "lineno", self.tree.lineno), reason)
@@ -126,7 +135,7 @@ class Source:
                 found = method(self.model, name, after=self._enclosing.get("__class__"))
             case _:
                 function = self.static(node.func)
-                if not isinstance(function, FunctionType):
+                if not isinstance(function, FunctionType) or _is_standard(function):
                     return None
                 takes_model = bool(node.args) and self.is_self(node.args[0])
                 return Callee(function, takes_model), node.args[takes_model:]

@@ -162,7 +162,7 @@ class Statements:
             raise Refusal("assign to one element of a table, with an index that changes nothing")
         kind = KINDS[field.variable.kind]
         if widest([kind, given]) != kind:
-            raise Refusal(f"{attribute.attr} is declared as {kind.name}, and this can be {given.name}")
+            raise Refusal(f"{attribute.attr} is {kind.name}, as its default is, but this can be {given.name}")
         self.scope.effects.writes.add(ANY_TABLE if field.variable.size else attribute.attr)
         return place.code, kind
 

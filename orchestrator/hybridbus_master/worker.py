@@ -14,7 +14,7 @@ from . import tables
 from .cosimulation import CoSimulation
 from .faults import Fault
 from .loop import run_steps
-from .plan import Plan
+from .plan import Coupling, Plan
 from .wiring import Wiring
 
 _PR_SET_PDEATHSIG = 1
@@ -30,7 +30,7 @@ class _Server:
         self.simulation.initialize()
         return self.simulation.wiring.slots, len(self.simulation.program.signals)
 
-    def advance(self, buffer: int, end: int) -> tuple[int, bool, dict[str, tuple[float, float]]]:
+    def advance(self, buffer: int, end: int) -> tuple[int, bool, dict[str, Coupling]]:
         closed = self.simulation.advance(buffer, end)
         return int(self.simulation.status[tables.ROWS]), closed, self.simulation.coupling_errors()
 

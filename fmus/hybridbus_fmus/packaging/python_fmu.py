@@ -6,8 +6,10 @@ import sys
 import tempfile
 import threading
 import uuid
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from importlib.metadata import distribution
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 from ..model import Model
@@ -37,8 +39,6 @@ _BUILD_LOCK = threading.Lock()
 
 def build_python_fmu(model: type[Model], target: Path, values: Mapping[str, Any] | None = None) -> Path:
     """Write the FMU to `target`, with `values` as the start values of its parameters and inputs."""
-    from pythonfmu.builder import FmuBuilder
-
     from .native.dependencies import initial_dependencies
 
     values = dict(values or {})
@@ -46,7 +46,7 @@ def build_python_fmu(model: type[Model], target: Path, values: Mapping[str, Any]
     # Python imports by bare name and keeps the first it meets, so every build has names of its own.
     identifier = f"{model.name}_{digest}"
     package = f"hybridbus_{digest}"
-    with tempfile.TemporaryDirectory(prefix="hybridbus-build-") as folder, _BUILD_LOCK:
+    with tempfile.TemporaryDirectory(prefix="hybridbus-build-") as folder:
         module = _copy_sources(model, Path(folder, package))
         script = Path(folder, f"{identifier}.py")
         script.write_text(
@@ -62,15 +62,33 @@ def build_python_fmu(model: type[Model], target: Path, values: Mapping[str, Any]
             ),
             encoding="utf-8",
         )
-        search_path = list(sys.path)
-        try:
-            built = FmuBuilder.build_FMU(script, Path(folder, "built"), [Path(folder, package)])
-        finally:
-            sys.path[:] = search_path
-            for name in [name for name in sys.modules if name.partition(".")[0] in (package, identifier)]:
-                del sys.modules[name]
+        built = run_builder(script, Path(folder, "built"), [Path(folder, package)])
         shutil.move(built, target)
     return target
+
+
+def run_builder(script: Path, target: Path, project_files: Sequence[Path]) -> Path:
+    """Run pythonfmu's builder, and take back what it does to this process's imports.
+
+    An FMU that ran in this process leaves its own copy of pythonfmu imported, which has no binaries to
+    pack; so the installed one is imported afresh.
+    """
+    names = {"pythonfmu", script.stem, *(path.stem for path in project_files)}
+
+    def take_modules() -> dict[str, ModuleType]:
+        return {name: sys.modules.pop(name) for name in list(sys.modules) if name.partition(".")[0] in names}
+
+    with _BUILD_LOCK:
+        earlier, search_path = take_modules(), list(sys.path)
+        sys.path.insert(0, str(distribution("pythonfmu").locate_file("")))
+        try:
+            from pythonfmu.builder import FmuBuilder
+
+            return Path(FmuBuilder.build_FMU(script, target, project_files))
+        finally:
+            sys.path[:] = search_path
+            take_modules()
+            sys.modules.update(earlier)
 
 
 def _copy_sources(model: type[Model], package: Path) -> str:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from hybridbus_master.plan import Coupling
+
 from ..system.system import System
 from .totals import Totals
 
@@ -19,8 +21,7 @@ class RunRecord:
     loop_seconds: float = 0.0
     initial: dict[str, float] = field(default_factory=dict)
     final: dict[str, float] = field(default_factory=dict)
-    # By unit: joules that the FMU claims beyond what the bus took, net and gross.
-    coupling_errors: dict[str, tuple[float, float]] = field(default_factory=dict)
+    coupling_errors: dict[str, Coupling] = field(default_factory=dict)
 
     def gain(self, unit: str, output: str) -> float | None:
         """How much a unit's counter rose over the run, if it has that counter."""

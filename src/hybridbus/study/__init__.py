@@ -1,0 +1,79 @@
+"""Studies: many runs of one scenario, on all cores or on a cluster. The rest is imported on first use."""
+
+import json
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["StudyResult", "check_study", "is_study", "run_study"]
+
+RESULTS_FILE = "results.csv"
+
+
+@dataclass(frozen=True, repr=False)
+class StudyResult:
+    """`summary` is the content of summary.json in `folder`."""
+
+    summary: dict[str, Any]
+    folder: Path
+
+    @cached_property
+    def cases(self) -> "pd.DataFrame":
+        """The content of results.csv: a row for each case."""
+        import pandas as pd
+
+        frame = pd.read_csv(
+            self.folder / RESULTS_FILE, float_precision="round_trip", keep_default_na=False, na_values=[""]
+        )
+        return frame.rename(columns=lambda name: name.removeprefix("'"))
+
+    def __repr__(self) -> str:
+        return f"<StudyResult {self.summary['title']!r}: {json.dumps(self.summary['cases'])}>"
+
+
+def run_study(
+    path: str | PathLike[str],
+    out: str | PathLike[str],
+    *,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    engine: str = "auto",
+    values: Mapping[str, Any] | None = None,
+    progress: Callable[[int, int], None] | None = None,
+) -> StudyResult:
+    """Run a study, and write results.csv, summary.json and report.html to the folder `out`.
+
+    Cases run in `jobs` processes, by default one for each core, or on the Dask cluster at `scheduler`.
+    Those that an earlier call finished in `out` with the same inputs are not run again.
+    `values` sets dotted keys of the study or of its scenario. `progress` is called with the cases done and
+    the cases known so far. A case that fails is recorded, and counted in `summary["cases"]["failed"]`.
+    """
+    from .conduct import conduct
+    from .reading import read_study
+
+    study = read_study(Path(path), values or {})
+    summary = conduct(study, Path(out), jobs=jobs, scheduler=scheduler, engine=engine, progress=progress)
+    return StudyResult(summary, Path(out).absolute())
+
+
+def check_study(path: str | PathLike[str], values: Mapping[str, Any] | None = None) -> list[str]:
+    """Returns the warnings, or raises InputError with the problems of the study and its scenario."""
+    from .reading import read_study
+
+    return read_study(Path(path), values or {}, thorough=True).warnings
+
+
+def is_study(path: str | PathLike[str]) -> bool:
+    """Whether a TOML file is a study, not a scenario. Raises InputError if it cannot be read."""
+    import sys
+
+    from ..scenario.document import read_document
+    from .schema import METHOD_TABLES
+
+    return any(key in read_document(Path(path), sys.maxsize).data for key in ("scenario", *METHOD_TABLES))

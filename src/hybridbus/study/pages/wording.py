@@ -1,0 +1,61 @@
+"""Numbers as the pages of a study write them."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ...scenario.keys import join_key
+
+NO_VALUE = "–"
+
+
+def number(value: Any, digits: int = 4) -> str:
+    if value is None or isinstance(value, str):
+        return NO_VALUE if value is None else value
+    return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e15 else f"{value:.{digits}g}"
+
+
+def interval(found: Mapping[str, Any]) -> str:
+    return (
+        NO_VALUE
+        if found["mean_low"] is None
+        else f"{number(found['mean_low'])} to {number(found['mean_high'])}"
+    )
+
+
+def settings(values: Mapping[str, Any]) -> str:
+    return ", ".join(f"{short(name)} = {number(value, 6)}" for name, value in values.items())
+
+
+def short(name: str) -> str:
+    return name.removeprefix("units.")
+
+
+def error_bars(estimates: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+    """Plotly's `error_y` for the confidence intervals of these means."""
+    halves = [
+        0.0 if found["mean_high"] is None else found["mean_high"] - found["mean"] for found in estimates
+    ]
+    return {"type": "data", "array": halves, "visible": any(halves), "thickness": 1.2}
+
+
+def as_toml(values: Mapping[str, Any]) -> str:
+    """Changes to a scenario as the `unset` and `set` of a study file."""
+    removed = [key for key, value in values.items() if value is None]
+    lines = [f"unset = {_inline(removed)}", ""] if removed else []
+    kept = {
+        key: value
+        for key, value in values.items()
+        if not any(f"{key}.".startswith(f"{gone}.") for gone in removed)
+    }
+    return "\n".join(
+        [*lines, "[set]", *(f"{_inline(key)} = {_inline(value)}" for key, value in kept.items())]
+    )
+
+
+def _inline(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{join_key((key,))} = {_inline(item)}" for key, item in value.items()) + " }"
+    if isinstance(value, list):
+        return "[" + ", ".join(map(_inline, value)) + "]"
+    return json.dumps(value, ensure_ascii=False, default=str)

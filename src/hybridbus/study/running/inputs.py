@@ -1,0 +1,115 @@
+"""All that the result of a case depends on: its files, its FMUs and the program itself."""
+
+import contextlib
+import hashlib
+import importlib.util
+import json
+from collections.abc import Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from ...data import locate
+from ...engines import build_units, fmu_folder
+from ...errors import InputError
+from ...scenario.document import Document
+from ...scenario.findings import Findings
+from ...system.catalogue import find_model, split_model_file
+from ...system.system import System
+from .case import Job, Probe
+
+_PACKAGES = ("hybridbus", "hybridbus_fmus", "hybridbus_master")
+_PROSE = ("title", "description")
+
+
+@cache
+def program_digest() -> str:
+    """A hash of the source, since an edited model changes results without a new version number."""
+    digest = hashlib.sha256()
+    for package in _PACKAGES:
+        spec = importlib.util.find_spec(package)
+        assert spec and spec.origin
+        folder = Path(spec.origin).parent
+        for name in sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*.py")):
+            digest.update(name.encode() + (folder / name).read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+def choose_engine(system: System, asked: str) -> tuple[str, list[str]]:
+    """One engine for all cases, wherever they run, and any warning about it."""
+    from hybridbus_fmus.packaging.native import find_compiler
+
+    try:
+        build_units(system, "native" if asked == "auto" else asked)
+    except InputError as error:
+        if asked != "auto":
+            raise
+        # With a compiler, only the model that it cannot build need stay in Python.
+        engine = "auto" if find_compiler() else "python"
+        build_units(system, engine)
+        return engine, [f"running on the python engine, about 100 times slower, because {error}"]
+    return "native" if asked == "auto" else asked, []
+
+
+class Inputs:
+    """Finds the files and builds the FMUs of each case, without the cost of building its system.
+
+    `files` has every file met so far by its name in the scenario, and `fmus` every unpacked FMU.
+    """
+
+    def __init__(self, engine: str) -> None:
+        self.engine = engine
+        self.files: dict[str, Path] = {}
+        self.fmus: list[Path] = []
+        self._digests: dict[str, str | None] = {}
+        self._models: set[str] = set()
+
+    def job(self, document: Document, probe: Probe | None) -> Job:
+        data = {key: value for key, value in document.data.items() if key not in _PROSE}
+        names = (split_model_file(text)[0] or text for text in _texts(data))
+        digests = {name: digest for name in names if (digest := self._digest(name, document.folder))}
+        units = data.get("units")
+        for table in units.values() if isinstance(units, dict) else ():
+            if isinstance(table, dict) and isinstance(table.get("model"), str):
+                self._build(table["model"], document)
+        place = str(document.path), str(document.folder)
+        return Job(*place, data, document.lines, document.changes, digests, self.engine, probe)
+
+    def _digest(self, name: str, folder: Path) -> str | None:
+        """None for text that names no file."""
+        if name not in self._digests:
+            self._digests[name] = None
+            with contextlib.suppress(InputError, OSError):
+                path = locate(name, folder)
+                with path.open("rb") as file:
+                    self._digests[name] = hashlib.file_digest(file, "sha256").hexdigest()
+                self.files[name] = path
+        return self._digests[name]
+
+    def _build(self, name: str, document: Document) -> None:
+        """Here and once, so that workers need no compiler. A model at fault is for its case to report."""
+        from hybridbus_fmus.packaging.native import CompilerError, SubsetError
+
+        if name in self._models:
+            return
+        self._models.add(name)
+        for engine in ("native", "python") if self.engine == "auto" else (self.engine,):
+            with contextlib.suppress(InputError, ValueError, CompilerError, SubsetError):
+                self.fmus.append(fmu_folder(find_model(name, Findings(document)), engine))
+
+    @property
+    def digests(self) -> dict[str, str]:
+        return {name: digest for name, digest in self._digests.items() if digest}
+
+
+def job_key(job: Job) -> str:
+    inputs = [program_digest(), job.engine, job.data, job.digests, repr(job.probe)]
+    return hashlib.sha256(json.dumps(inputs, default=repr).encode()).hexdigest()[:32]
+
+
+def _texts(value: Any) -> Iterator[str]:
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)

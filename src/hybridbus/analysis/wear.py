@@ -8,7 +8,7 @@ import numpy as np
 from .rainflow import Cycles, RainflowCounter
 
 # Upper edges of the histogram's bins, in steps of 1, 2, 5. The first and the last bin are open-ended.
-DEPTH_EDGES = np.array([float(f"{digit}e{power}") for power in range(-7, 0) for digit in (1, 2, 5)] + [1.0])
+DEPTH_EDGES = np.array([float(f"{digit}e{power}") for power in range(-5, 0) for digit in (1, 2, 5)] + [1.0])
 # The answer is also worked out with these exponents for the extension of the curve to small cycles.
 OTHER_EXPONENTS = (0.8, 1.0, 1.5, 2.0)
 _FAR_BEYOND_FULL = 1e3

@@ -24,7 +24,8 @@ _AXIS = {
     "exponentformat": "power",
     "minexponent": 6,
     "separatethousands": True,
-    "title": {"standoff": 8},
+    "ticklabelstandoff": 3,
+    "title": {"standoff": 6, "font": {"size": 12}},
 }
 THEME = {
     "font": {"family": FONT, "size": 12, "color": SLATE},

@@ -17,7 +17,8 @@ class Traces:
     """Lowest, mean and highest value of each signal in each bucket of `width` samples.
 
     `names` are the bus voltage, each port's power and the recorded signals. For what is faster than a
-    bucket, `snippets` keeps a few evenly spread stretches of the ports' powers at full rate.
+    bucket, `snippets` keeps a few evenly spread stretches of the ports' powers at full rate, or all of a
+    short run.
     """
 
     def __init__(self, system: System) -> None:
@@ -36,6 +37,8 @@ class Traces:
         length = min(
             max(_SNIPPET_STEPS, min(8 * self.width, _MOST_VALUES // len(system.port_names))), samples
         )
+        if samples * len(system.port_names) <= _MOST_VALUES // 2:
+            length = samples
         count = max(min(_SNIPPETS, samples // length, _MOST_VALUES // (length * len(system.port_names))), 1)
         self._snippet_starts = np.linspace(0, samples - length, count).astype(int)
         self._snippets = np.zeros((count, len(system.port_names), length))
@@ -73,6 +76,12 @@ class Traces:
         """Lowest, mean and highest value at each of `times`."""
         cells = self.names.index(name), slice(len(self._counts))
         return self._lowest[cells], self._sum[cells] / self._counts, self._highest[cells]
+
+    def integral(self, name: str, times: np.ndarray) -> np.ndarray:
+        """From the start to each time; within a bucket the signal counts as constant."""
+        sums = self._sum[self.names.index(name), : len(self._counts)]
+        ends = (np.cumsum(self._counts) - 1) * self.step
+        return np.asarray(np.interp(times, [-self.step, *ends], [0.0, *np.cumsum(sums) * self.step]))
 
     @property
     def snippets(self) -> np.ndarray:

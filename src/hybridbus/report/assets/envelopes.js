@@ -21,7 +21,9 @@ const envelopes = (() => {
     const pointAt = (time) => Math.floor((time - first) / spacing / group);
     for (let point = Math.max(pointAt(from) - 1, 0); point <= pointAt(to) + 2; point++) {
       const start = Math.round(point * group);
-      const end = Math.min(Math.round((point + 1) * group), mean.length);
+      // A stub at the end joins the point before it.
+      const isLast = (point + 1.5) * group >= mean.length;
+      const end = isLast ? mean.length : Math.round((point + 1) * group);
       if (start >= end) break;
       let [lowest, sum, highest] = [Infinity, 0, -Infinity];
       for (let index = start; index < end; index++) {
@@ -33,6 +35,7 @@ const envelopes = (() => {
       view.low.push(lowest);
       view.mean.push(sum / (end - start));
       view.high.push(highest);
+      if (isLast) break;
     }
     return view;
   }

@@ -95,7 +95,10 @@ def _branch(unit: UnitSpec, figures: Summary, side: int) -> str:
 def _card(unit: UnitSpec, colour: str, side: int) -> str:
     top = _WIRE if side > 0 else -_WIRE - _CARD_HEIGHT
     size = rating(unit)
-    kind = shorten(unit.label.replace("_", " "), 23 - (len(size) + 1 if size else 0))
+    kind = shorten(
+        unit.label.replace("_", " ").replace("pv", "PV") if unit.model else unit.label,
+        23 - (len(size) + 1 if size else 0),
+    )
     return (
         f'<g transform="translate({-_CARD_WIDTH // 2} {top})">'
         f"<title>{escape(f'{unit.name}: {unit.label}')}</title>"

@@ -18,6 +18,8 @@ def life_blocks(system: System, summary: Summary) -> list[Block]:
     blocks: list[Block] = []
     if any(life["extrapolated"] for life in lives.values()):
         text = f"These lives assume that this run of {format_duration(summary['simulated_s'])} repeats."
+        if summary["simulated_s"] < 3600.0:
+            text += " It is shorter than an hour, so hourly means see only its net change of charge."
         blocks.append(Notice(text, title="Extrapolated."))
     if lives:
         blocks += [_life_table(lives, colours), *_histograms(lives, summary, colours)]
@@ -39,7 +41,9 @@ def _life_table(lives: Summary, colours: dict[str, str]) -> Table:
             format_number(life["equivalent_full_cycles_per_year"]),
             format_years(life["cycle_years"]),
             format_years(life["calendar_years"]),
-            Cell(format_years(life["years"]), "warning" if life["limited_by"] == "cycles" else "good"),
+            Cell(
+                format_years(life["years"]), "warning" if life["years"] < life["calendar_years"] / 2 else ""
+            ),
             format_years(life["hourly"]["years"]),
         ]
         for name, life in lives.items()
@@ -68,7 +72,9 @@ def _histograms(lives: Summary, summary: Summary, colours: dict[str, str]) -> li
         return []
     depths = [entry["depth"] for name in names for entry in lives[name]["histogram"]]
     labels = [_depth_label(depth) for depth in DEPTH_EDGES if min(depths) <= depth <= max(depths)]
-    x = charts.axis("Depth of cycle, up to (% of capacity)", type="category", categoryarray=labels)
+    x = charts.axis(
+        "Depth of cycle, up to (% of capacity)", type="category", tickangle=-45, categoryarray=labels
+    )
     x["range"] = [-0.5, len(labels) - 0.5]
     counts, damages = [], []
     for name in names:
@@ -78,7 +84,9 @@ def _histograms(lives: Summary, summary: Summary, colours: dict[str, str]) -> li
         counts.append(charts.bars(at, [entry["cycles"] for entry in bins], shorten(name), colours[name]))
         damages.append(charts.bars(at, shares, shorten(name), colours[name]))
     many = max(max(trace["y"]) for trace in counts) > 100
-    counted = charts.axis("Cycles", log=True, dtick=1) if many else charts.axis("Cycles")
+    counted = (
+        charts.axis("Cycles", log=True, dtick=1, exponentformat="none") if many else charts.axis("Cycles")
+    )
     by_count = charts.figure(counts, x, counted, showlegend=True)
     by_damage = charts.figure(damages, x, charts.axis("% of damage", hoverformat=".3~g"), showlegend=True)
     pair = (
@@ -101,7 +109,10 @@ def _small_cycle_table(lives: Summary, colours: dict[str, str]) -> list[Block]:
             Cell(name, colour=colours[name]),
             format_share(life["curve"]["depths"][0]),
             f"{life['curve']['exponent']:g}",
-            *(format_years(cases[name][k]["years"]) if k in cases[name] else "" for k in (*exponents, None)),
+            *(
+                format_years(cases[name][k]["cycle_years"]) if k in cases[name] else ""
+                for k in (*exponents, None)
+            ),
         ]
         for name, life in batteries.items()
     ]
@@ -117,7 +128,7 @@ def _small_cycle_table(lives: Summary, colours: dict[str, str]) -> list[Block]:
         "go as its depth to the power k. At k = 1 each ampere-hour wears alike; a higher k is kinder to "
         "small cycles."
     )
-    return [Table(header, rows, "How much the life depends on small cycles", caption)]
+    return [Table(header, rows, "How much the cycle life depends on small cycles", caption)]
 
 
 def hybridisation_blocks(summary: Summary) -> list[Block]:

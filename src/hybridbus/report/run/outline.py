@@ -7,7 +7,7 @@ from ...system.system import System
 from ..page import Notice, Section, Tile, Tiles, render_page
 from .cost import cost_blocks
 from .diagram import one_line_diagram
-from .flows import flow_blocks
+from .flows import flow_blocks, period_blocks
 from .life import hybridisation_blocks, life_blocks
 from .provenance import provenance_blocks
 from .spectrum import spectrum_blocks
@@ -48,10 +48,11 @@ def _results(system: System, summary: Summary, traces: Traces) -> list[Section]:
         Tile(label, value, note, "bad" if alarming else "")
         for label, value, note, alarming in headlines(summary)
     ]
+    flows = [*flow_blocks(system, summary), *period_blocks(system, summary, traces)]
     return [
         Section("", [Tiles(tiles)]),
         Section("Time series", [*timeline_blocks(system, summary, traces), *event_blocks(summary)]),
-        Section("Energy", [*flow_blocks(system, summary), *unit_blocks(system, summary)]),
+        Section("Energy", [*flows, *unit_blocks(system, summary)]),
         Section("Spectrum", spectrum_blocks(system, summary, traces)),
         Section("Cycles and life", life_blocks(system, summary)),
         Section("Hybridisation", hybridisation_blocks(summary)),

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...quantities import format_si
 from ...results.traces import Traces
 from ...system.system import System
 from ...system.unit import HOLDING_ROLES
@@ -47,7 +48,7 @@ def band_powers(traces: Traces, ports: list[int]) -> tuple[np.ndarray, np.ndarra
     in_snippets = edges[:-1] >= 2.0 / (snippets.shape[2] * traces.step)
     variances[:, in_snippets] = _band_variances(snippets, traces.step, edges)[:, in_snippets]
     # The means cover the whole run, so they count wherever they are free of aliases.
-    in_means = edges[1:] <= np.where(in_snippets & (traces.width > 1), 0.125, 0.5) / bucket
+    in_means = edges[1:] <= np.where(in_snippets, 0.125, 0.5) / bucket
     if in_means.any():
         variances[:, in_means] = _band_variances(means[None], bucket, edges, traces.width)[:, in_means]
     return np.sqrt(edges[1:] * edges[:-1]), np.sqrt(np.maximum(variances, 0.0))
@@ -66,11 +67,16 @@ def spectrum_blocks(system: System, summary: Summary, traces: Traces) -> list[Bl
     x = charts.axis(
         "Frequency (Hz)", log=True, dtick=1, hoverformat=".3~g", range=np.log10(frequencies[[0, -1]])
     )
-    cutoffs = _cutoff_lines(system, frequencies)
+    marks = _cutoffs(system)
+    in_view = {at: label for at, label in marks.items() if frequencies[0] <= at <= frequencies[-1]}
+    cutoffs = [charts.marker_line(x=at, label=label) for at, label in in_view.items()]
     curves = [charts.line(frequencies, rms, shorten(name), colours[name]) for name, rms in by_unit.items()]
     bottom = max(float(np.nanmin(powers)), floor) / 2
     y = charts.axis("W rms", log=True, dtick=1, hoverformat=".3~g", range=np.log10([bottom, 2 * strongest]))
     caption = f"Fluctuation of each unit's power, in bands of 1/{BANDS_PER_DECADE} decade. "
+    if traces.snippets.shape[2] <= summary["steps"]:
+        crossover = format_si(float(f"{0.125 / (traces.width * traces.step):.1g}"), "Hz")
+        caption += f"Above about {crossover} it is taken from samples of the run, which may miss an event. "
     figure = charts.figure(curves, x, y, shapes=cutoffs, hovermode="x unified", showlegend=True)
     spectrum = Chart(figure, "Spectrum of power", caption + left_out_note(names, system.port_names))
     takers = {name: rms for name, rms in by_unit.items() if system.units[name].role in HOLDING_ROLES}
@@ -82,6 +88,8 @@ def spectrum_blocks(system: System, summary: Summary, traces: Traces) -> list[Bl
         areas, x, y, shapes=cutoffs, hovermode="x unified", legend={"traceorder": "normal"}
     )
     caption = "Each unit's share of the rms power in a band, among the units that can hold the bus."
+    for at in sorted(marks.keys() - in_view.keys()):
+        caption += f" The {marks[at]}, {format_si(at, 'Hz')}, is beyond what this run resolves."
     return [Columns([spectrum, Chart(figure, "Which unit took which band", caption)])]
 
 
@@ -104,7 +112,7 @@ def _share_areas(
     ]
 
 
-def _cutoff_lines(system: System, frequencies: np.ndarray) -> list[charts.Trace]:
+def _cutoffs(system: System) -> dict[float, str]:
     """Only the frequency split uses the slow cut-off, and only an ultracapacitor the fast one."""
     has_ultracapacitor = any(unit.role == "ultracapacitor" for unit in system.units.values())
     lines: dict[float, str] = {}
@@ -115,5 +123,4 @@ def _cutoff_lines(system: System, frequencies: np.ndarray) -> list[charts.Trace]
             lines |= {
                 unit.values[key]: label for key, label in _CUTOFFS.items() if used[key] and key in unit.values
             }
-    shown = {at: label for at, label in lines.items() if frequencies[0] <= at <= frequencies[-1]}
-    return [charts.marker_line(x=at, label=label) for at, label in shown.items()]
+    return lines

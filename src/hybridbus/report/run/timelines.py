@@ -1,6 +1,6 @@
 """The run against time, in charts that zoom together."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -9,14 +9,15 @@ import numpy as np
 from ...quantities import format_duration
 from ...results.traces import Traces
 from ...system.system import System
+from ...system.unit import STORE_ROLES
 from .. import charts
 from ..page import Block, Chart, Details, Paragraph
 from ..palette import INK, RED, SLATE
 from .style import Summary, busiest, left_out_note, shorten, unit_colours
 
-_DAY = 86400.0
+DAY = 86400.0
 # The unit of the time axis, and the shortest run that takes it.
-_TIME_UNITS = ((_DAY, "d", 4), (3600.0, "h", 3), (60.0, "min", 10), (1.0, "s", 1), (1e-3, "ms", 0))
+_TIME_UNITS = ((DAY, "d", 4), (3600.0, "h", 3), (60.0, "min", 10), (1.0, "s", 1), (1e-3, "ms", 0))
 _MAIN_SIGNALS = {"soc": "State of charge", "wind_speed": "Wind speed", "irradiance": "Irradiance"}
 _UNIT_NAMES = {"degC": "°C", "deg": "°", "W/m2": "W/m²", "1": "", "Ohm": "Ω", "l": "L"}
 _MOST_FURTHER_CHARTS = 24
@@ -28,6 +29,11 @@ class _Signal:
     name: str
     label: str
     colour: str
+    sign: float = 1.0
+
+    def envelope(self, traces: Traces) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        low, mean, high = traces.envelope(self.name)
+        return (low, mean, high) if self.sign > 0 else (-high, -mean, -low)
 
 
 class _Timeline:
@@ -42,9 +48,9 @@ class _Timeline:
         self.markers = [time / self.scale for time in moments[:_MOST_MARKERS]]
 
     def chart(self, title: str, unit: str, signals: list[_Signal], height: int, caption: str = "") -> Chart:
-        envelopes = [self.traces.envelope(signal.name) for signal in signals]
+        envelopes = [signal.envelope(self.traces) for signal in signals]
         peak = max(float(np.abs(values).max()) for envelope in envelopes for values in envelope)
-        factor, unit = _display_unit(unit, peak)
+        factor, unit = display_unit(unit, peak)
         spacing = self.traces.width * self.traces.step / self.scale
         times = self.traces.times / self.scale
         curves = [
@@ -53,7 +59,7 @@ class _Timeline:
                 [factor * values for values in envelope],
                 shorten(signal.label),
                 signal.colour,
-                period=_DAY / self.scale,
+                period=DAY / self.scale,
             )
             for signal, envelope in zip(signals, envelopes, strict=True)
         ]
@@ -69,7 +75,7 @@ class _Timeline:
         return Chart(figure, title, caption, height, zoom_group="time")
 
 
-def _display_unit(unit: str, peak: float) -> tuple[float, str]:
+def display_unit(unit: str, peak: float) -> tuple[float, str]:
     if unit == "%":
         return 100.0, unit
     if unit == "J":
@@ -86,12 +92,7 @@ def _display_unit(unit: str, peak: float) -> tuple[float, str]:
 
 def timeline_blocks(system: System, summary: Summary, traces: Traces) -> list[Block]:
     timeline, colours = _Timeline(summary, traces), unit_colours(system)
-    ports = busiest(system.port_names, summary)
-    powers = [_Signal(f"{name}.power", name, colours[name]) for name in ports]
-    blocks: list[Block] = [
-        timeline.chart("Power into the bus", "W", powers, 340, left_out_note(ports, system.port_names)),
-        _voltage_chart(timeline, summary["bus"]),
-    ]
+    blocks = [*_power_charts(timeline, system, summary), _voltage_chart(timeline, summary["bus"])]
     further: list[Block] = []
     for (variable, unit), names in _recorded_by_kind(system).items():
         if variable not in _MAIN_SIGNALS and len(further) == _MOST_FURTHER_CHARTS:
@@ -100,11 +101,25 @@ def timeline_blocks(system: System, summary: Summary, traces: Traces) -> list[Bl
         signals = [_Signal(f"{name}.{variable}", name, colours[name]) for name in shown]
         title = _MAIN_SIGNALS.get(variable) or _title(variable)
         chart = timeline.chart(
-            title, "%" if variable == "soc" else unit, signals, 210, left_out_note(shown, names)
+            title, "%" if variable == "soc" else unit, signals, 190, left_out_note(shown, names)
         )
         (blocks if variable in _MAIN_SIGNALS else further).append(chart)
     blocks.append(Paragraph(_how_to_read(traces, bool(timeline.markers))))
-    return [*blocks, Details("Further signals", further)] if further else blocks
+    return [*blocks, Details("Further signals", further, printed=False)] if further else blocks
+
+
+def _power_charts(timeline: _Timeline, system: System, summary: Summary) -> Iterator[Block]:
+    colours, roles = unit_colours(system), {name: system.units[name].role for name in system.port_names}
+    stores = [name for name, role in roles.items() if role in STORE_ROLES]
+    others = [name for name, role in roles.items() if role not in STORE_ROLES]
+    for title, names, height in (
+        ("Power given by sources and drawn by loads", others, 280),
+        ("Power given by stores; charging is negative", stores, 210),
+    ):
+        shown = busiest(names, summary)
+        signs = {name: -1.0 if roles[name] in ("load", "dump") else 1.0 for name in shown}
+        if signals := [_Signal(f"{name}.power", name, colours[name], sign) for name, sign in signs.items()]:
+            yield timeline.chart(title, "W", signals, height, left_out_note(shown, names))
 
 
 def _title(variable: str) -> str:
@@ -126,7 +141,7 @@ def _recorded_by_kind(system: System) -> dict[tuple[str, str], list[str]]:
 
 def _voltage_chart(timeline: _Timeline, bus: Mapping[str, float]) -> Chart:
     """A limit is drawn only if the voltage comes near it, so that a small ripple still shows."""
-    chart = timeline.chart("Bus voltage", "V", [_Signal("bus.voltage", "", INK)], 230)
+    chart = timeline.chart("Bus voltage", "V", [_Signal("bus.voltage", "", INK)], 200)
     nominal, band = bus["v_nominal"], bus["band"]
     shapes = chart.figure["layout"]["shapes"]
     shapes.append(charts.marker_line(y=nominal, colour=SLATE))
@@ -134,6 +149,7 @@ def _voltage_chart(timeline: _Timeline, bus: Mapping[str, float]) -> Chart:
         if sign * (extreme - nominal) > band * nominal / 3:
             label = f"{sign * 100 * band:+g} %"
             shapes.append(charts.marker_line(y=nominal * (1 + sign * band), label=label, colour=RED))
+            shapes[-1]["label"]["yanchor"] = "top" if sign > 0 else "bottom"
     return chart
 
 

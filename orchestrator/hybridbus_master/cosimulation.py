@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from . import memory, tables
-from .faults import Fault
+from .faults import Fault, LoadFault
 from .instance import Instance
 from .loop import run_steps
-from .plan import Plan, SetEvent, SwitchEvent
+from .plan import Coupling, Plan, SetEvent, SwitchEvent, Unit
 from .ports import CURRENT, OFFERED
+from .rocking import rocking_advice, rocking_resistance
 from .wiring import Wiring
 
 _MOST_INITIAL_PASSES = 50
@@ -37,6 +38,10 @@ class CoSimulation:
         self.wiring = Wiring(plan, self.instances)
         self.program = self.wiring.program(memory.map_signals(folder, len(self.wiring.labels)), self.status)
         self.events = deque(sorted(plan.events, key=lambda event: event.step))
+        on_the_bus = ((unit.name, unit.port) for unit in plan.units if unit.port)
+        rows = zip(on_the_bus, self.program.ports, strict=True)
+        self.audited = {name: (port, row) for (name, port), row in rows if row["audited"]}
+        self.rocking: dict[str, float] = {}
         self.next_step = 0
         self.closed = False
 
@@ -49,6 +54,8 @@ class CoSimulation:
             yield
         except Fault:
             raise
+        except NotImplementedError as error:
+            raise LoadFault(unit, str(error)) from error
         except Exception as error:  # FMPy raises plain Exception
             time = int(self.status[tables.STEP]) * self.plan.step
             raise Fault(unit, f"{doing}{str(error).rstrip('.')}", time) from error
@@ -58,11 +65,10 @@ class CoSimulation:
         """Parameters first; then, in initialisation mode, exchange values until they stop changing."""
         plan, signals = self.plan, self.program.signals
         for unit, instance in zip(plan.units, self.instances, strict=True):
-            for name, value in unit.parameters.items():
-                with self._calling(unit.name, f"setting {name}: "):
-                    instance.set(name, value)
+            self._set_parameters(unit, instance, inputs=False)
             with self._calling(unit.name):
                 instance.enter_initialization((plan.steps + unit.step_multiple + 1) * plan.step)
+            self._set_parameters(unit, instance, inputs=True)
         # A unit that is tripped from the start must not take part in the initial balance.
         for event in self.events:
             if event.step == 0 and isinstance(event, SwitchEvent):
@@ -79,6 +85,13 @@ class CoSimulation:
         for port in self.program.ports:
             if port["kind"] != tables.VOLTAGE_PORT:
                 signals[port["slot"] + CURRENT] = signals[port["slot"] + OFFERED]
+
+    def _set_parameters(self, unit: Unit, instance: Instance, inputs: bool) -> None:
+        """A constant for an input, such as a string, has to wait for initialisation mode."""
+        for name, value in unit.parameters.items():
+            if instance.is_input(name) == inputs:
+                with self._calling(unit.name, f"setting {name}: "):
+                    instance.set(name, value)
 
     def advance(self, buffer: int, end: int) -> bool:
         """Take the steps up to `end`, stopping for events on the way. Returns whether the run is over."""
@@ -97,6 +110,8 @@ class CoSimulation:
         grid = (float(plan.step), float(plan.capacitance), float(plan.initial_voltage))
         span = (chunk_start, self.next_step, end, plan.steps)
         outcome: int = run_steps(self.program, mode, grid, span, self.inputs[buffer], self.samples[buffer])
+        if mode == tables.STEPPING:
+            self._watch_rocking(buffer, chunk_start)
         if outcome not in (tables.PAUSED, tables.CLOSED):
             raise self._explain(outcome)
         return outcome
@@ -119,11 +134,7 @@ class CoSimulation:
         time = int(self.status[tables.STEP]) * self.plan.step
         signals, detail = self.program.signals, int(self.status[tables.DETAIL])
         if outcome == tables.BUS_RUNAWAY:
-            names = [unit.name for unit in self.plan.units if unit.port]
-            currents = signals[self.program.ports["slot"] + CURRENT]
-            worst = int(np.argmax(currents * np.sign(signals[0])))
-            cause = f"its current of {currents[worst]:.4g} A ran bus.voltage away to {signals[0]:.4g} V"
-            return Fault(names[worst], cause, time + self.plan.step)
+            return self._explain_runaway(time + self.plan.step)
         unit = self.plan.units[self.status[tables.ACTIVE_UNIT]].name
         if outcome == tables.BAD_VALUE:
             verb = "ran away to" if np.isfinite(signals[detail]) else "is"
@@ -132,14 +143,29 @@ class CoSimulation:
             return Fault(unit, "it asked to end the simulation", time)
         return Fault(unit, f"{_FAILED_CALLS[outcome]} returned {_STATUS_NAMES.get(detail, detail)}", time)
 
-    def coupling_errors(self) -> dict[str, tuple[float, float]]:
-        """For each port that does not settle itself: the joules claimed beyond the bus's, net and gross."""
+    def _watch_rocking(self, buffer: int, chunk_start: int) -> None:
+        samples = self.samples[buffer][:, : max(int(self.status[tables.ROWS]) - chunk_start, 0)]
+        for name, (port, _) in self.audited.items():
+            if resistance := rocking_resistance(self.plan, name, port, samples):
+                self.rocking[name] = resistance
+
+    def _explain_runaway(self, time: float) -> Fault:
+        signals = self.program.signals
         names = [unit.name for unit in self.plan.units if unit.port]
-        ports = zip(names, self.program.ports, strict=True)
+        currents = dict(zip(names, signals[self.program.ports["slot"] + CURRENT], strict=True))
+        name = max(self.rocking or names, key=lambda name: currents[name] * np.sign(signals[0]))
+        cause = f"its current of {currents[name]:.4g} A ran bus.voltage away to {signals[0]:.4g} V"
+        if name in self.rocking:
+            cause += "; " + rocking_advice(self.plan, self.audited[name][0], self.rocking[name])
+        elif name in self.audited:
+            cause += "; check its port's sign, units and resistance, or shorten the step"
+        return Fault(name, cause, time)
+
+    def coupling_errors(self) -> dict[str, Coupling]:
+        """For each port that does not settle itself."""
         return {
-            name: (float(port["error"]), float(port["gross_error"]))
-            for name, port in ports
-            if port["audited"]
+            name: Coupling(float(row["error"]), float(row["gross_error"]), self.rocking.get(name, 0.0))
+            for name, (_, row) in self.audited.items()
         }
 
     def release(self) -> None:

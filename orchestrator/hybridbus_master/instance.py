@@ -3,27 +3,33 @@
 import contextlib
 import ctypes
 import os
+import re
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from fmpy import fmi2, fmi3, read_model_description
+from fmpy import fmi2
 from fmpy.logging import addLoggerProxy
 
 from . import tables
+from .description import read_description
 from .faults import LoadFault
+from .library import load_library, own_modules
+from .model_exchange import Integrator
 from .plan import Unit, Value
 from .variables import Variables
+
+_PROBLEM_CATEGORY = re.compile("warn|discard|error|fatal", re.IGNORECASE)
 
 
 @lru_cache(maxsize=64)
 def _describe(folder: Path) -> tuple[Any, Variables]:
-    description = read_model_description(folder, validate=False)
+    description = read_description(folder)
     return description, Variables(description)
 
 
 class Instance:
-    """An FMI 2.0 or 3.0 co-simulation instance."""
+    """An FMI 2.0 or 3.0 instance: co-simulation, or Model Exchange behind a solver."""
 
     def __init__(self, unit: Unit) -> None:
         self.name = unit.name
@@ -31,27 +37,25 @@ class Instance:
         self.is_fmi3 = self.description.fmiVersion.startswith("3")
         self.real = "Float64" if self.is_fmi3 else "Real"
         self._arrays: dict[int, list[Any]] = {}
-        self.fmu = self._load(unit.folder)
-        self._instantiate()
+        self.fmu = load_library(unit.name, unit.folder, self.description)
+        self._integrator = None if self.description.coSimulation else self._make_integrator()
+        tool = (self.description.generationTool or "").lower()
+        if tool.startswith("hybridbus"):
+            # pythonfmu says nothing of an error unless logging is on.
+            self._instantiate(logging="pythonfmu" in tool)
+            return
+        with own_modules(unit.name, unit.folder):
+            self._instantiate(logging=True)
+        if "pythonfmu" not in tool:
+            self._log_problems_only()
 
-    def _load(self, folder: Path) -> Any:
-        slave = fmi3.FMU3Slave if self.is_fmi3 else fmi2.FMU2Slave
+    def _make_integrator(self) -> Integrator:
         try:
-            # FMPy leaves the working directory changed when a load fails.
-            with contextlib.chdir(Path.cwd()):
-                return slave(
-                    guid=self.description.guid,
-                    unzipDirectory=str(folder),
-                    modelIdentifier=self.description.coSimulation.modelIdentifier,
-                    instanceName=self.name,
-                    requireFunctions=False,
-                )
-        except Exception as error:  # FMPy raises plain Exception
-            raise LoadFault(self.name, str(error)) from error
+            return Integrator(self.fmu, self.description, lambda text: self._log(None, 0, b"", text.encode()))
+        except OSError as error:
+            raise LoadFault(self.name, f"Model Exchange needs FMPy's CVode, which fails: {error}") from error
 
-    def _instantiate(self) -> None:
-        # pythonfmu says nothing of an error unless logging is on; other FMUs would flood the log.
-        logging = "pythonfmu" in (self.description.generationTool or "").lower()
+    def _instantiate(self, logging: bool) -> None:
         if self.is_fmi3:
             self.fmu.instantiate(loggingOn=logging, logMessage=self._log)
             return
@@ -63,6 +67,14 @@ class Instance:
         addLoggerProxy(ctypes.byref(callbacks))
         self.fmu.instantiate(callbacks=callbacks, loggingOn=logging)
 
+    def _log_problems_only(self) -> None:
+        """With logging off, many FMUs keep even errors to themselves; with all on, they log each call."""
+        declared = [category.name for category in self.description.logCategories]
+        if wanted := [name for name in declared if _PROBLEM_CATEGORY.search(name)]:
+            with contextlib.suppress(Exception):  # FMPy raises plain Exception
+                self.fmu.setDebugLogging(False, declared)
+                self.fmu.setDebugLogging(True, wanted)
+
     def _log(self, _environment: Any, _status: int, _category: bytes, message: bytes) -> None:
         _write_log(self.name.encode(), message)
 
@@ -72,23 +84,33 @@ class Instance:
 
     def address(self, function: str) -> int:
         """`function` is the name without its fmi2 or fmi3."""
+        if self._integrator and function == "DoStep":
+            return self._integrator.address
         name = ("fmi3" if self.is_fmi3 else "fmi2") + function
-        try:
-            return int(ctypes.cast(getattr(self.fmu.dll, name), ctypes.c_void_p).value or 0)
-        except AttributeError:
-            raise LoadFault(self.name, f"its binary lacks the function {name}") from None
+        if not (found := self.fmu.dll.find(name)):
+            raise LoadFault(self.name, f"its binary lacks the function {name}")
+        return int(ctypes.cast(found, ctypes.c_void_p).value or 0)
+
+    def is_input(self, name: str) -> bool:
+        return bool(self.variables.find(name).variable.causality == "input")
 
     def set(self, name: str, value: Value) -> None:
         handle = self.variables.find(name)
         if handle.storage is not None and handle.storage >= tables.INT8:
-            value = round(float(value))
+            value = value if isinstance(value, int) else round(float(value))
         values: list[Any] = [value]
         if handle.size > 1:
             # FMI 3 sets an array whole.
-            starts = [type(value)(start) for start in handle.start_values()]
-            values = self._arrays.setdefault(handle.reference, starts)
+            if handle.reference not in self._arrays:
+                self._arrays[handle.reference] = [type(value)(start) for start in handle.start_values()]
+            values = self._arrays[handle.reference]
             values[handle.index] = value
+        structural = handle.variable.causality == "structuralParameter"
+        if structural:
+            self.fmu.enterConfigurationMode()
         getattr(self.fmu, f"set{handle.accessor}")([handle.reference], values)
+        if structural:
+            self.fmu.exitConfigurationMode()
 
     def enter_initialization(self, stop_time: float) -> None:
         if self.is_fmi3:
@@ -99,6 +121,8 @@ class Instance:
 
     def exit_initialization(self) -> None:
         self.fmu.exitInitializationMode()
+        if self._integrator:
+            self._integrator.settle_events()
 
     def release(self) -> None:
         """Terminate and free, but keep the library: unloading is where FMUs crash most."""

@@ -6,7 +6,7 @@ a port's own (see `port_signal`). All are in SI units; current is positive into 
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 BUS_VOLTAGE = "bus.voltage"
 
@@ -102,6 +102,17 @@ class SwitchEvent:
     step: int
     unit: str
     connected: bool
+
+
+class Coupling(NamedTuple):
+    """The joules that an FMU claims beyond what the bus took, and the same summed without sign.
+
+    `rocking_resistance` is the FMU's own slope if the port was seen to rock the bus, and else zero.
+    """
+
+    error: float
+    gross_error: float
+    rocking_resistance: float = 0.0
 
 
 @dataclass(frozen=True)

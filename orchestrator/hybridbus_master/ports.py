@@ -27,7 +27,7 @@ def take_offer(port: np.void, signals: np.ndarray, voltage: float, voltage_floor
     current = given
     if port["audited"]:
         # What the FMU believes it delivers, for the coupling error.
-        claimed = given * voltage
+        claimed = (highest if given > highest else lowest if given < lowest else given) * voltage
         if port["kind"] == tables.POWER_PORT:
             claimed = given
             current = given / max(voltage, voltage_floor)
@@ -57,4 +57,6 @@ def settle_port(port: np.void, signals: np.ndarray, voltage: float, step: float)
         if port["connected"]:
             error = (port["claimed_power"] - current * voltage) * step
             port["error"] += error
-            port["gross_error"] += abs(error)
+            # At a limit the voltages differ whatever the step, which the gross error is there to judge.
+            if port["kind"] != tables.VOLTAGE_PORT or port["lowest"] < current < port["highest"]:
+                port["gross_error"] += abs(error)

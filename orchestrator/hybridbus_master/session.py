@@ -14,7 +14,7 @@ import numpy as np
 
 from . import memory, tables
 from .faults import Fault
-from .plan import Plan
+from .plan import Coupling, Plan
 from .process import WorkerDied, keep_worker, take_worker
 
 # Fills [input, step] for the steps from the given one on. Step −1 stands for the instant of the start.
@@ -39,7 +39,7 @@ class Session:
 
     def __init__(self, plan: Plan, fill_inputs: FillInputs, *, reuse_worker: bool = False) -> None:
         self.plan = plan
-        self.coupling_errors: dict[str, tuple[float, float]] = {}
+        self.coupling_errors: dict[str, Coupling] = {}
         self.closed = False
         self.on_progress: Callable[[int], None] = lambda _steps: None
         self._fill_inputs = fill_inputs

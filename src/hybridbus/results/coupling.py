@@ -1,13 +1,66 @@
 """How well a vendor FMU's port and the bus agree."""
 
+from hybridbus_master.plan import Coupling
+from hybridbus_master.rocking import rocking_advice, round_down
+
+from ..quantities import format_duration
+from ..system.unit import UnitSpec
 from .record import RunRecord
 
+# The gross error, as a share of the energy through the port, from which the step counts as too long.
+TOLERATED_SHARE = 0.01
+_JOULES_PER_KWH = 3.6e6
 
-def coupling_figures(record: RunRecord, unit: str) -> dict[str, float]:
-    if unit not in record.coupling_errors:
+
+def _coupling(record: RunRecord, unit: UnitSpec) -> Coupling | None:
+    if unit.behind:
+        net, gross = (record.gain(unit.behind, name) for name in ("coupling_error", "gross_coupling_error"))
+        return None if net is None or gross is None else Coupling(net, gross)
+    if unit.port and unit.model is None and unit.settles:
+        return Coupling(0.0, 0.0)
+    return Coupling(*record.coupling_errors[unit.name]) if unit.name in record.coupling_errors else None
+
+
+def _share(record: RunRecord, unit: UnitSpec, coupling: Coupling) -> float:
+    totals, system = record.totals, record.system
+    row = totals.ports[unit.behind or unit.name]
+    passed = (totals.power_out_sum[row] + totals.power_in_sum[row]) * system.timing.step
+    # An idle port is measured against the charge of the bus capacitor.
+    return float(coupling.gross_error / max(passed, 0.5 * system.bus.capacitance * system.bus.voltage**2))
+
+
+def coupling_figures(record: RunRecord, name: str) -> dict[str, float]:
+    unit = record.system.units[name]
+    if (coupling := _coupling(record, unit)) is None:
         return {}
-    return {"coupling_error_kwh": record.coupling_errors[unit][0] / 3.6e6}
+    return {
+        "coupling_error_kwh": coupling.error / _JOULES_PER_KWH,
+        "coupling_error_share": _share(record, unit, coupling),
+    }
 
 
 def coupling_warnings(record: RunRecord) -> list[str]:
-    return []
+    warnings = []
+    for unit in record.system.units.values():
+        coupling = _coupling(record, unit)
+        if coupling and (share := _share(record, unit, coupling)) > TOLERATED_SHARE:
+            cause = f"the FMU and the bus disagree on {100 * share:.3g} % of the energy through its port; "
+            problem = record.system.document.problem(
+                (*unit.key, "port"), cause + _advice(record, unit, coupling, share)
+            )
+            warnings.append(str(problem))
+    return warnings
+
+
+def _advice(record: RunRecord, unit: UnitSpec, coupling: Coupling, share: float) -> str:
+    plan = record.system.plan
+    if unit.port and coupling.rocking_resistance:
+        return "the bus rocks from step to step: " + rocking_advice(
+            plan, unit.port, coupling.rocking_resistance
+        )
+    # The FMU sees the bus one step late, so the error goes with the step. Half leaves a margin.
+    step = plan.step * unit.step_multiple
+    enough = round_down(0.5 * step * TOLERATED_SHARE / share)
+    with_multiple = " (step times step_multiple)" if unit.step_multiple > 1 else ""
+    too_long = f"its step of {format_duration(step)}{with_multiple} is too long"
+    return f"{too_long}, and {format_duration(enough)} would do"

@@ -1,17 +1,19 @@
 """Checks a scenario from end to end, and builds its system."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hybridbus_master.plan import Plan
 
 from ..analysis.settings import ANALYSIS_KEYS, read_analysis_settings
 from ..errors import suggest
 from ..inputs.reader import SignalReader
+from ..inputs.signals import Piecewise
 from ..inputs.weather import WeatherSource
 from ..scenario.document import Document
 from ..scenario.findings import Findings
 from ..scenario.schema import MOST_UNITS, Bus, Outline, Output, Simulation, Weather
+from ..vendor.converter import join_converters
 from . import planning
 from .catalogue import find_model
 from .connections import Connector, weather_inputs
@@ -20,6 +22,9 @@ from .stock import allow_for_stiff_bus, read_stock_unit
 from .system import System
 from .timing import read_timing
 from .unit import UnitSpec
+
+if TYPE_CHECKING:
+    from ..vendor.table import VendorReader
 
 _RESERVED_NAMES = ("bus", "weather")
 # Stand-ins for tables that have problems, so that the rest of the file can still be checked.
@@ -57,16 +62,16 @@ def build_system(document: Document) -> System:
     connector = Connector(units, reader, weather)
     inputs = {name: connector.inputs(unit) for name, unit in units.items()}
     recorded = planning.recorded_signals(units, inputs, output.record if complete else (), findings)
-    if complete and "units" in document.data and not any(unit.holds_bus for unit in units.values()):
-        cause = (
-            "nothing holds the bus voltage; add a diesel, a battery, an ultracapacitor or a grid connection"
-        )
-        findings.refuse(("units",), cause)
+    if complete and "units" in document.data:
+        _check_holder(units, findings)
     analysis = read_analysis_settings(units, findings)
     findings.raise_problems()
     assert outline and timing
 
-    signals = weather.signals | connector.signals
+    constants = {
+        name: Piecewise.constant(value) for unit in units.values() for name, value in unit.constants.items()
+    }
+    signals = weather.signals | connector.signals | constants
     plan = Plan(
         step=timing.step,
         steps=timing.steps,
@@ -96,6 +101,16 @@ def build_system(document: Document) -> System:
     )
 
 
+def _check_holder(units: Mapping[str, UnitSpec], findings: Findings) -> None:
+    if any(unit.holds_bus for unit in units.values()):
+        return
+    cause = "holds the bus voltage; add a diesel, a battery, an ultracapacitor or a grid connection"
+    if any(unit.port and unit.model is None and not unit.settles for unit in units.values()):
+        findings.warn(("units",), f"it seems that nothing {cause}")
+    else:
+        findings.refuse(("units",), f"nothing {cause}")
+
+
 def _of_type(value: Any, expected: type) -> Any:
     """The outline has already reported a value of another type."""
     return value if isinstance(value, expected) else expected()
@@ -108,29 +123,45 @@ def _read_units(
         findings.refuse(("units",), f"{len(tables)} units are past the limit of {MOST_UNITS}")
         findings.raise_problems()
     units = {}
+    voltage = bus_voltage or _ANY_BUS_VOLTAGE
+    vendors = None
+    if any(isinstance(table, dict) and "fmu" in table for table in tables.values()):
+        # Only now, since FMPy takes a while to import.
+        from ..vendor.table import VendorReader
+
+        vendors = VendorReader(voltage, findings)
     for name, table in tables.items():
         if name in _RESERVED_NAMES or not name.strip() or not name.isprintable() or len(name) > 100:
             findings.refuse(
                 ("units", name), 'a name has 1 to 100 printable characters, and is not "bus" or "weather"'
             )
-        elif isinstance(table, dict) and (
-            unit := _read_unit(name, table, bus_voltage or _ANY_BUS_VOLTAGE, findings)
-        ):
+        elif isinstance(table, dict) and (unit := _read_unit(name, table, voltage, vendors, findings)):
             units[name] = unit
+    if len(units) == len(tables):
+        join_converters(units, findings)
     if any(unit.stiff for unit in units.values()):
         for name, unit in units.items():
-            allow_for_stiff_bus(unit, tables[name])
+            allow_for_stiff_bus(unit, tables[name] | unit.baked)
     return units
 
 
-def _read_unit(name: str, table: dict[str, Any], bus_voltage: float, findings: Findings) -> UnitSpec | None:
+def _read_unit(
+    name: str, table: dict[str, Any], bus_voltage: float, vendors: "VendorReader | None", findings: Findings
+) -> UnitSpec | None:
     table = {key: value for key, value in table.items() if key not in ANALYSIS_KEYS}
+    if "fmu" in table and "model" in table:
+        findings.refuse(("units", name, "model"), "give either model or fmu; remove this line to use the FMU")
+        return None
+    if vendors and "fmu" in table:
+        return vendors.read(name, table)
     if "model" not in table:
-        near = [key for key in table if suggest(key, ["model"]).endswith("?")]
-        cause = 'needs a model, such as model = "load"' + (
-            f'; did you mean "model" for "{near[0]}"?' if near else ""
+        near = [
+            (key, meant) for key in table for meant in ("model", "fmu") if suggest(key, [meant]).endswith("?")
+        ]
+        cause = 'needs a model, such as model = "load", or an fmu' + (
+            f'; did you mean "{near[0][1]}" for "{near[0][0]}"?' if near else ""
         )
-        findings.refuse(("units", name, *near[:1]), cause)
+        findings.refuse(("units", name, *(key for key, _ in near[:1])), cause)
         return None
     with findings.at(("units", name, "model")):
         return read_stock_unit(name, find_model(str(table["model"]), findings), table, bus_voltage, findings)

@@ -42,8 +42,10 @@ class Connector:
         for name in unit.names("input"):
             key, value = unit.settings.get(name, (unit.key, None))
             with self.findings.at(key):
-                if feed := self._feed(unit, name, key, value):
-                    pin = unit.pins[name]
+                pin = unit.pins[name]
+                if pin.read and value is not None and not isinstance(value, dict):
+                    found.append(Input(pin.variable, unit.signal(name), (), float(pin.read(value)), False))
+                elif feed := self._feed(unit, name, key, value):
                     terms = tuple(Term(term.signal, term.gain * pin.factor) for term in feed.terms)
                     offset = feed.offset * pin.factor + pin.offset
                     found.append(Input(pin.variable, unit.signal(name), terms, offset, feed.every_step))
@@ -82,6 +84,10 @@ class Connector:
         if owner == "weather" and name in WEATHER_VARIABLES:
             signal, factor = self.weather.provide(name, unit.placement)
             return signal, WEATHER_VARIABLES[name].unit, factor
+        if owner not in self.units:
+            # The names of an FMU's variables may hold dots too.
+            owner = next((each for each in self.units if source.startswith(f"{each}.")), owner)
+            name = source.removeprefix(f"{owner}.")
         other = self.units.get(owner)
         if other and other.port and name == "current":
             return port_signal(owner, "offered"), "A", 1.0

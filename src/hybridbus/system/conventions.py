@@ -72,6 +72,8 @@ class Conventions:
             return feed if feed and (feed.terms or feed.offset) else None
         if unit.role == "diesel" and name in ("sink_current", "initial_current"):
             return self._rest_of_bus(unit, name)
+        if name == "power_reference" and (feed := self._command(unit, "current_reference")):
+            return Feed(tuple(Term(term.signal, term.gain * unit.bus_voltage) for term in feed.terms))
         return self._command(unit, name)
 
     def _command(self, unit: UnitSpec, name: str) -> Feed | None:
@@ -81,7 +83,8 @@ class Conventions:
             return None
         if name != "current_reference":
             return Feed((Term(manager.signal(output)),))
-        shares = _shares([other for other in self._managed(manager, unit.role) if name in other.pins])
+        peers = self._managed(manager, unit.role)
+        shares = _shares([peer for peer in peers if name in peer.pins or "power_reference" in peer.pins])
         return Feed((Term(manager.signal(output), shares.get(unit.name, 1.0)),))
 
     def _rest_of_bus(self, diesel: UnitSpec, name: str) -> Feed:
@@ -110,7 +113,9 @@ class Conventions:
                 tuple(Term(unit.signal("soc"), shares[unit.name]) for unit in units if unit.name in shares)
             )
         if quantity == "energy":
-            return Feed(offset=sum(unit.size or 0.0 for unit in units), every_step=False)
+            unsized = [unit for unit in units if not unit.size and unit.gives("energy_capacity")]
+            terms = tuple(Term(unit.signal("energy_capacity")) for unit in unsized)
+            return Feed(terms, sum(unit.size or 0.0 for unit in units), every_step=bool(terms))
         if quantity == "charge_limit":
             return Feed(_port_sum(units, "current_min", -1.0))
         if quantity == "discharge_limit":

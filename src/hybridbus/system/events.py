@@ -82,6 +82,8 @@ class EventReader:
             return
         unit = self._unit(parts[0])
         name = ".".join(parts[2:] if parts[1] in ("parameters", "inputs") and len(parts) > 2 else parts[1:])
+        # A vendor's input that is mapped may also go by the FMU's name.
+        name = next((each for each in unit.names("input") if unit.pins[each].variable == name), name)
         changeable = [
             each
             for each, pin in unit.pins.items()
@@ -95,6 +97,9 @@ class EventReader:
             )
             raise ValueError(cause + suggest(name, [each for each in changeable if each != name]))
         pin = unit.pins[name]
+        if pin.read:
+            self.events.append(SetEvent(step, unit.name, pin.variable, pin.read(value)))
+            return
         number = read_value(value, pin.declared)
         number = number * pin.factor + pin.offset if pin.declared.kind == "real" else number
         if unit.model and unit.values and name in unit.values:

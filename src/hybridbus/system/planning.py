@@ -47,7 +47,7 @@ def _stepping_order(units: Mapping[str, UnitSpec], inputs: Inputs) -> list[UnitS
     owners |= {port_signal(name, "offered"): name for name in units}
     order: list[UnitSpec] = []
     for roles in STEPPING_GROUPS:
-        group = {name: unit for name, unit in units.items() if unit.role in roles}
+        group = {name: unit for name, unit in units.items() if unit.role in roles and not unit.behind}
         sorter = TopologicalSorter[str](dict.fromkeys(group, ()))
         for name in group:
             feeders = (owners.get(term.signal, name) for link in inputs[name] for term in link.terms)
@@ -56,7 +56,8 @@ def _stepping_order(units: Mapping[str, UnitSpec], inputs: Inputs) -> list[UnitS
             order += [group[name] for name in sorter.static_order()]
         except CycleError:
             order += group.values()
-    return order
+    # A pack takes the current that its converter has just worked out.
+    return order + [unit for unit in units.values() if unit.behind]
 
 
 def plan_units(
@@ -79,7 +80,11 @@ def plan_units(
             folder=unit.folder or Path(),
             parameters=unit.parameters,
             inputs=inputs[unit.name],
-            outputs=tuple(output(unit, name) for name in unit.names("output")),
+            outputs=tuple(
+                output(unit, name)
+                for name in unit.names("output")
+                if not unit.pins[name].on_demand or unit.signal(name) in needed
+            ),
             port=unit.port,
             settles=unit.settles,
             step_multiple=unit.step_multiple,

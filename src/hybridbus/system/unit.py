@@ -1,5 +1,6 @@
 """A unit as the rest of the application sees it, whether a stock model or a vendor's FMU."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,10 @@ class Pin:
     declared: Variable
     factor: float = 1.0
     offset: float = 0.0
+    # For a variable under the FMU's own name: turns a value of the scenario into one for the FMU.
+    read: Callable[[Any], Value] | None = None
+    # An output that is read only if it is recorded or feeds something.
+    on_demand: bool = False
 
 
 @dataclass
@@ -56,6 +61,8 @@ class UnitSpec:
     model: type[Model] | None = None
     values: dict[str, Any] = field(default_factory=dict)
     folder: Path | None = None
+    # The values of an exported model that differ from its defaults.
+    baked: dict[str, Any] = field(default_factory=dict)
     # Units of one role share a reference by size: joules for a store, watts for the rest.
     size: float | None = None
     holds_bus: bool = False
@@ -64,6 +71,10 @@ class UnitSpec:
     settles: bool = False
     step_multiple: int = 1
     timeout: float = 60.0
+    # For a vendor's FMU: the nominal voltage, fixed signals of its port, and the converter it is behind.
+    bus_voltage: float = 0.0
+    constants: dict[str, float] = field(default_factory=dict)
+    behind: str | None = None
 
     @property
     def key(self) -> Key:

@@ -51,7 +51,10 @@ def _load_loop() -> None:
     """Compile or load the loop now, while the parent is still reading its inputs."""
     empty = Wiring(Plan(1.0, 0, 1.0, 1.0, ()), ())
     program = empty.program(np.zeros(1), np.zeros(tables.STATUS_CELLS, np.int64))
+    # numba imports this only to see whether it could do linear algebra, at a third of the worker's start-up.
+    sys.modules["scipy.linalg"] = None  # type: ignore[assignment]
     run_steps(program, tables.READING, (1.0, 1.0, 1.0), (0, 0, 0, 0), np.zeros((0, 1)), np.zeros((1, 0)))
+    del sys.modules["scipy.linalg"]
 
 
 def main() -> None:

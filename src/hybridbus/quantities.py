@@ -5,6 +5,9 @@ import re
 from functools import cache, lru_cache
 from typing import Any
 
+from .cache import cache_folder
+from .memo import remembered
+
 _NUMBER = re.compile(r"([+-]?(?:\d[\d.,]*|[.,]\d+)(?:[eE][+-]?\d+)?)\s*(.*)", re.DOTALL)
 _GROUPING_SPACE = re.compile(r"(?<=\d)[ _'](?=\d{3}(?!\d))")
 _SYMBOL = re.compile(r"([^\W\d]+)(-?\d)?")
@@ -67,8 +70,6 @@ class QuantityError(ValueError):
 def _registry() -> Any:
     import pint
 
-    from .cache import cache_folder
-
     try:
         registry: Any = pint.UnitRegistry(cache_folder=cache_folder("pint"))
     except Exception:  # pint writes its cache in place, so a concurrent run can meet half a file
@@ -124,6 +125,10 @@ def conversion(from_unit: str, to_unit: str) -> tuple[float, float]:
     """The factor and offset that take a value from one unit to the other."""
     if from_unit == to_unit:
         return 1.0, 0.0
+    return remembered(("conversion", from_unit, to_unit), lambda: _convert(from_unit, to_unit))
+
+
+def _convert(from_unit: str, to_unit: str) -> tuple[float, float]:
     source, target = _unit(from_unit), _unit(to_unit)
     if source.dimensionality != target.dimensionality or _is_angle(from_unit) != _is_angle(to_unit):
         kind = _kind(from_unit)
@@ -176,10 +181,11 @@ def _parse_text(text: str, unit: str) -> float:
         written_unit = f"deg{written_unit}"
     if unit == "rad/s" and written_unit.endswith("Hz"):
         raise QuantityError(f'"{text}" is ambiguous; write the speed in rpm or rad/s')
-    _unit(written_unit)
     try:
         factor, offset = conversion(written_unit, unit)
     except QuantityError as error:
+        # An unknown unit speaks for itself; one of the wrong kind is quoted with its number.
+        _unit(written_unit)
         raise QuantityError(f'"{text}" {error}') from None
     return number if (factor, offset) == (1.0, 0.0) else float(f"{number * factor + offset:.15g}")
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pvlib
 import pytest
-from driving import example
 
 import hybridbus
+from driving import example
 from hybridbus.scenario.scenario import system_of
 
 HOURS = np.arange(8761) * 3600.0

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
-from driving import advance, started
 from scipy import signal
 
 import hybridbus
+from driving import advance, started
 from hybridbus_fmus.models.diesel import Diesel
 
 

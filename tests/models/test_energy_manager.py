@@ -1,10 +1,18 @@
 import numpy as np
 import pytest
-from driving import example, started
 
 import hybridbus
+from driving import example, started
 from hybridbus_fmus.models.energy_manager import EnergyManager
 
+DIESEL_AND_MANAGER = """
+[units.diesel]
+model = "diesel"
+rated_power = {rating}
+[units.manager]
+model = "energy_manager"
+strategy = "{strategy}"
+"""
 LIMITS = (
     "battery_charge_limit",
     "battery_discharge_limit",
@@ -50,7 +58,7 @@ def test_both_stores_return_to_their_target_charge():
 @pytest.fixture
 def island(small_system):
     def run(strategy, step):
-        more = f'[units.diesel]\nmodel = "diesel"\nrated_power = 1000\n[units.ems]\nmodel = "energy_manager"\nstrategy = "{strategy}"\n'
+        more = DIESEL_AND_MANAGER.format(rating=1000, strategy=strategy)
         values = {"simulation": {"duration": "12 h", "step": step}, "units.battery.parallel": 2}
         return hybridbus.load(small_system(more)).with_values(values).run()
 
@@ -76,7 +84,8 @@ def test_cycle_charging_runs_flat_out_between_its_thresholds(island, step):
 
 
 def test_the_diesel_takes_over_when_the_battery_trips(small_system):
-    more = '[units.diesel]\nmodel = "diesel"\nminimum_load = 0.1\n[units.ems]\nmodel = "energy_manager"\nstrategy = "load_following"\n[[events]]\ntime = 10\ntrip = "battery"\n'
+    more = DIESEL_AND_MANAGER.format(rating=1500, strategy="load_following")
+    more += '[[events]]\ntime = 10\ntrip = "battery"\n'
     result = (
         hybridbus.load(small_system(more)).with_values({"simulation": {"duration": 600, "step": 1}}).run()
     )

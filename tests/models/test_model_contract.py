@@ -5,10 +5,10 @@ import math
 import fmpy
 import numpy as np
 import pytest
-from driving import started
 from fmpy.fmi2 import FMU2Slave
 from fmpy.validation import validate_fmu
 
+from driving import started
 from hybridbus.engines import fmu_folder
 from hybridbus.results.balance import BOOKS
 from hybridbus_fmus import BusUnit

@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from driving import advance, started
 from hypothesis import given
 from hypothesis import strategies as st
 from pvlib import pvsystem
 
 import hybridbus
+from driving import advance, started
 from hybridbus_fmus.models.pv_array import PvArray
 
 

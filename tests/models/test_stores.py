@@ -2,9 +2,9 @@ import math
 
 import numpy as np
 import pytest
-from driving import advance, started
 from scipy.integrate import solve_ivp
 
+from driving import advance, started
 from hybridbus_fmus.models.battery import Battery
 from hybridbus_fmus.models.battery_presets import LEAD_ACID, LFP
 from hybridbus_fmus.models.ultracapacitor import Ultracapacitor

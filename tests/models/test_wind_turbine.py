@@ -2,9 +2,9 @@ import math
 
 import numpy as np
 import pytest
-from driving import advance, started
 from scipy.integrate import solve_ivp
 
+from driving import advance, started
 from hybridbus_fmus.elements.rotor import torque_shape
 from hybridbus_fmus.models.wind_turbine import CURVE_SIZE, WindTurbine
 

@@ -2,9 +2,9 @@ import subprocess
 import sys
 
 import pytest
-from driving import run_command
 
 import hybridbus
+from driving import run_command
 
 
 def test_new_check_run_compare(tmp_path):

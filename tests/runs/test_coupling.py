@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from driving import example
 
 import hybridbus
+from driving import example
 
 
 @pytest.mark.parametrize("step", [1e-3, 60.0])
@@ -75,7 +75,8 @@ def test_halves_of_every_unit_add_up_to_the_whole():
 
 def test_an_input_can_follow_another_unit(small_system):
     more = '[units.fan]\nmodel = "load"\npower = { from = "pv.available_power", gain = 0.1 }\n'
-    more += '[units.pv]\nmodel = "pv_array"\n[weather]\nirradiance = 500\n[[events]]\ntime = 0.5\nset.weather.irradiance = 900\n'
+    more += '[units.pv]\nmodel = "pv_array"\n[weather]\nirradiance = 500\n'
+    more += "[[events]]\ntime = 0.5\nset.weather.irradiance = 900\n"
     series = hybridbus.load(small_system(more)).run().timeseries
     assert series["pv.irradiance"][[50, 51]].tolist() == [500.0, 900.0]
     assert series["fan.power"].to_numpy() == pytest.approx(

@@ -4,9 +4,9 @@ from functools import cache
 
 import numpy as np
 import pytest
-from driving import example
 
 import hybridbus
+from driving import example
 from hybridbus.examples import examples_folder
 from hybridbus_fmus.packaging.native import find_compiler
 

@@ -9,9 +9,9 @@ import time
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
-from driving import command_line, run_command
 
 import hybridbus
+from driving import command_line, run_command
 
 FAULTY = '''
 import math

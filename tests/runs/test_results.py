@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from driving import example
 
 import hybridbus
+from driving import example
 from hybridbus.results.series import SeriesWriter
 
 STORED = Path(__file__).parent / "version_1"

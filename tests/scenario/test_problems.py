@@ -3,11 +3,11 @@
 import copy
 
 import pytest
-from driving import example
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import hybridbus
+from driving import example
 from hybridbus.scenario.keys import find_lines, join_key, split_key
 
 

@@ -1,5 +1,6 @@
 """Arguments that several commands share."""
 
+import contextlib
 from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
@@ -53,6 +54,9 @@ def load_with(
     from ..scenario.scenario import load
 
     scenario = load(path)
+    with contextlib.suppress(KeyError):
+        cause = f'is a study of {scenario["scenario"]}, not a scenario; run it with "hybridbus study"'
+        raise InputError(Problem(cause, str(path)))
     for key in removals or ():
         try:
             scenario[key]

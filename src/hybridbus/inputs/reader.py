@@ -7,6 +7,7 @@ import numpy as np
 
 from hybridbus_fmus.declaration import Variable
 
+from ..data import DataOptions
 from ..errors import suggest
 from ..quantities import QuantityError, conversion, describe_kind
 from ..scenario import signal_schema as schema
@@ -14,7 +15,7 @@ from ..scenario.fields import read_quantity
 from ..scenario.findings import Findings
 from ..scenario.keys import Key
 from ..scenario.schema import FileOptions, Simulation
-from .records import Clock, Window, read_once
+from .records import Clock, Reading, Window, read_once
 from .signals import Integrable, Piecewise, Sinusoid
 from .weibull import weibull_samples
 
@@ -58,7 +59,9 @@ class SignalReader:
     ) -> Window:
         """Read a file and place the run in it. Raises InputError or ValueError."""
         path = self.findings.file(name)
-        data = read_once(path, self.findings.file_hashes[name], options, wanted, hub_height)
+        settings = options.model_dump_json(include=set(DataOptions.model_fields))
+        reading = Reading(path, self.findings.file_hashes[name], settings, wanted, hub_height)
+        data = read_once(reading)
         for warning in data.warnings:
             self.findings.warn(key, warning)
         if not data.series:
@@ -71,7 +74,7 @@ class SignalReader:
                 self.findings.warn(
                     key, f"{name} does not cover {asked.year}; the same date of its own year is used"
                 )
-        return Window(data, options, offset, self.simulation.duration)
+        return Window(reading, options, offset, self.simulation.duration)
 
     def _make(self, key: Key, table: Any, variable: Variable) -> Integrable:
         if isinstance(table, schema.Daily):

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from ..data import DataOptions, DataSet, read_data
+from ..memo import remembered
 from ..quantities import format_duration
 from ..scenario.moment import Moment, moment_of
 from ..scenario.schema import FileOptions
@@ -17,19 +18,25 @@ from .signals import Piecewise
 _DAY = 86400.0
 
 
+@dataclass(frozen=True)
+class Reading:
+    """One way of reading one file. `options` are its `DataOptions` as JSON."""
+
+    path: Path
+    digest: str
+    options: str
+    wanted: tuple[str, ...]
+    hub_height: float | None
+
+
 @lru_cache(maxsize=4)
-def _read(
-    path: Path, _digest: str, options: str, hub_height: float | None, wanted: tuple[str, ...]
-) -> DataSet:
-    return read_data(path, DataOptions.model_validate_json(options), hub_height=hub_height, wanted=wanted)
-
-
-def read_once(
-    path: Path, digest: str, options: DataOptions, wanted: tuple[str, ...], hub_height: float | None = None
-) -> DataSet:
-    """As `read_data`, but a study that runs many cases on one file reads it once."""
-    settings = options.model_dump_json(include=set(DataOptions.model_fields))
-    return _read(path, digest, settings, hub_height, wanted)
+def read_once(reading: Reading) -> DataSet:
+    """As `read_data`, but the runs that follow on the same file do not read it again."""
+    options = DataOptions.model_validate_json(reading.options)
+    return remembered(
+        (reading,),
+        lambda: read_data(reading.path, options, hub_height=reading.hub_height, wanted=reading.wanted),
+    )
 
 
 @dataclass
@@ -77,8 +84,9 @@ def _find(moment: Moment, shift: float, data: DataSet, first: datetime) -> float
 class Window:
     """The samples of a file that a run needs."""
 
-    def __init__(self, data: DataSet, options: FileOptions, offset: float, duration: float) -> None:
-        self.data = data
+    def __init__(self, reading: Reading, options: FileOptions, offset: float, duration: float) -> None:
+        self.reading = reading
+        self.data = data = read_once(reading)
         count = round(data.duration / data.interval)
         # A sample's worth of slack: stamps at the middle or end of an interval shift a whole year a little.
         slack = data.interval * (1 + 1e-9)

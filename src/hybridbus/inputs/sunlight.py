@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..memo import remembered
 from .records import Window
 
 
@@ -17,8 +18,13 @@ class Site:
 
 
 def plane_irradiance(window: Window, site: Site, tilt: float, azimuth: float) -> np.ndarray:
-    """For each row, with the sun at the middle of its interval: Hay and Davies's sky, on Erbs's split if
-    the file has global irradiance only."""
+    """For each row of the window, with the sun at the middle of its interval."""
+    question = (window.reading, window.rows, site, tilt, azimuth)
+    return remembered(question, lambda: _transpose(window, site, tilt, azimuth))
+
+
+def _transpose(window: Window, site: Site, tilt: float, azimuth: float) -> np.ndarray:
+    """Hay and Davies's sky; on Erbs's split if the file has global irradiance only."""
     import pandas as pd
     from pvlib import irradiance, solarposition
 

@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from hybridbus_fmus.declaration import Variable
 
+from ..data.solar_noon import noon_warning
+from ..quantities import format_duration
 from ..scenario.schema import Placement, Weather
 from .reader import SignalReader
 from .records import Window
@@ -23,6 +26,7 @@ _FILE_QUANTITIES = {
     "air_temperature": ("air_temperature",),
 }
 _STANDARD_WIND_HEIGHT = 10.0
+_LONGEST_SUNLIGHT_INTERVAL = 3 * 3600.0
 _KEY = ("weather",)
 
 
@@ -113,6 +117,11 @@ class WeatherSource:
 
     def _sunlight(self, window: Window, place: Placement) -> Piecewise:
         data, table = window.data, self.table
+        if data.interval > _LONGEST_SUNLIGHT_INTERVAL:
+            raise ValueError(
+                f"{table.file} has a value every {format_duration(data.interval)}, which cannot tell day from "
+                "night; use hourly data, or set weather.irradiance"
+            )
         if "poa" in data.series:
             if place.tilt is not None or place.azimuth is not None:
                 self.findings.warn(
@@ -136,6 +145,9 @@ class WeatherSource:
             utc_offset = round(longitude / 15.0)
             cause = f"names no time zone, so UTC{utc_offset:+g} is assumed; set weather.time_zone"
             self.findings.warn((*_KEY, "file"), cause)
+        if (longitude, utc_offset) != (data.longitude, data.utc_offset):
+            for warning in noon_warning(replace(data, longitude=longitude, utc_offset=utc_offset)):
+                self.findings.warn((*_KEY, "file"), warning)
         altitude = data.altitude if table.altitude is None else table.altitude
         site = Site(latitude, longitude, altitude or 0.0, utc_offset, table.albedo)
         tilt = abs(latitude) if place.tilt is None else place.tilt

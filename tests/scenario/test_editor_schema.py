@@ -1,0 +1,30 @@
+import tomllib
+
+import pytest
+from jsonschema import Draft202012Validator
+
+import hybridbus
+from hybridbus.examples import examples_folder
+
+
+def faults(data, kind="scenario"):
+    return [error.message for error in Draft202012Validator(hybridbus.json_schema(kind)).iter_errors(data)]
+
+
+@pytest.mark.parametrize("name", hybridbus.list_examples())
+def test_accepts_every_example(name):
+    data = tomllib.loads(next(examples_folder().rglob(f"{name}.toml")).read_text(encoding="utf-8"))
+    assert faults(data, "study" if "scenario" in data else "scenario") == []
+
+
+@pytest.mark.parametrize(
+    ("more", "word"),
+    [
+        ("resistence = 5", "resistence"),
+        ('[units.x]\nmodel = "battery"\npreset = "lpf"', "lpf"),
+        ("[wether]", "wether"),
+    ],
+)
+def test_refuses_a_misspelling(small_system, more, word):
+    Draft202012Validator.check_schema(hybridbus.json_schema())
+    assert word in " ".join(faults(tomllib.loads(small_system(more).read_text())))

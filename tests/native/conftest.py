@@ -4,9 +4,9 @@ from unittest import mock
 import pytest
 
 from hybridbus_fmus.packaging.native import build_native_fmu, find_compiler
-from hybridbus_fmus.packaging.native.compiler import FLAGS, Compiler
+from hybridbus_fmus.packaging.native.compiler import Compiler
 from hybridbus_fmus.packaging.python_fmu import build_python_fmu
-from native.drivers import Built
+from native.drivers import RUN_AS_FMI3, Built, options
 
 
 @pytest.fixture(scope="session")
@@ -16,15 +16,22 @@ def compiler():
 
 @pytest.fixture(scope="session")
 def built(compiler, tmp_path_factory):
-    """Builds and unpacks each FMU once. `kind` is an FMI version, or "python" for the pythonfmu twin."""
+    """Builds and unpacks each FMU once. `kind` is an FMI version, or "python" for the pythonfmu twin.
+
+    Most FMI 3.0 builds are wanted only for their XML, and get an empty library.
+    """
 
     @functools.cache
     def build(model, kind):
         target = tmp_path_factory.mktemp("fmu") / "model.fmu"
         if kind == "python":
             return Built(build_python_fmu(model, target))
-        # The FMI 3.0 builds go without optimisation: that is quicker, and must give the same results.
-        with mock.patch(f"{Compiler.__module__}.FLAGS", (*FLAGS, "-O0") if kind == 3 else FLAGS):
+        if kind == 3 and model not in RUN_AS_FMI3:
+            with mock.patch.object(
+                Compiler, "build_library", lambda _, source, library, platform: library.touch()
+            ):
+                return Built(build_native_fmu(model, target, fmi_version=3))
+        with options("-O0") if kind == 3 else options():
             return Built(build_native_fmu(model, target, fmi_version=kind))
 
     return build

@@ -3,6 +3,7 @@
 import ctypes
 import math
 from pathlib import Path
+from unittest import mock
 
 import fmpy
 import numpy as np
@@ -11,10 +12,23 @@ from fmpy import fmi2, fmi3
 
 from hybridbus_fmus.models import stock_models
 from hybridbus_fmus.packaging.interface import scalars
+from hybridbus_fmus.packaging.native import compiler
+from native.own_models import Faulty, Playground
 
 every_model = pytest.mark.parametrize("model", stock_models().values(), ids=stock_models())
 both_versions = pytest.mark.parametrize("version", [2, 3])
+# Both wrappers include the same generated code, so a few models are enough to run the second.
+RUN_AS_FMI3 = (stock_models()["battery"], stock_models()["energy_manager"], Faulty, Playground)
+every_binary = pytest.mark.parametrize(
+    ("model", "version"),
+    [*((model, 2) for model in stock_models().values()), *((model, 3) for model in RUN_AS_FMI3[:2])],
+)
 _ACCESSORS = {("2", "Enumeration"): "Integer", ("3", "Enumeration"): "Int64"}
+
+
+def options(*extra):
+    """Adds compiler options to the builds inside the `with`. -O0 is quicker, and must change no result."""
+    return mock.patch.object(compiler, "FLAGS", (*compiler.FLAGS, *extra))
 
 
 class Built:

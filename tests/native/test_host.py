@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 from pathlib import Path
-from unittest import mock
 
 import numpy as np
 import pytest
@@ -14,8 +13,8 @@ import hybridbus
 from hybridbus.export.plant import export_plant
 from hybridbus_fmus.models import stock_models
 from hybridbus_fmus.packaging.native import CompilerError
-from hybridbus_fmus.packaging.native.compiler import FLAGS, Compiler, fmi_headers
-from native.drivers import Built, both_versions, draw_all, every_model, outputs_of
+from hybridbus_fmus.packaging.native.compiler import fmi_headers
+from native.drivers import Built, draw_all, every_binary, options, outputs_of
 from native.own_models import Playground
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the options are those of Linux")
@@ -26,11 +25,11 @@ STRICT = ("-std=c99", "-pedantic", "-Wall", "-Werror", "-Wno-unused")
 @pytest.fixture(scope="module")
 def host(compiler, tmp_path_factory):
     @functools.cache
-    def build(version, *options):
+    def build(version, *flags):
         folder = tmp_path_factory.mktemp("host")
         source = Path(__file__).with_name("host.c")
         compiler.run(
-            [f"-DVERSION={version}", f"-I{fmi_headers()}", source, "-o", "host", "-ldl", *options], folder
+            [f"-DVERSION={version}", f"-I{fmi_headers()}", source, "-o", "host", "-ldl", *flags], folder
         )
         return folder / "host"
 
@@ -74,8 +73,7 @@ def assert_runs_like_python(command, library, fmu, model):
     assert (abs(found - expected) <= 1e-9 * np.ptp(expected, axis=0)).all()
 
 
-@every_model
-@both_versions
+@every_binary
 def test_runs_without_python(built, host, model, version):
     fmu = built(model, version)
     (library,) = fmu.folder.glob("binaries/*/*.so")
@@ -85,20 +83,20 @@ def test_runs_without_python(built, host, model, version):
 
 @pytest.mark.parametrize(
     ("model", "version"),
-    [*((model, 2) for model in stock_models().values()), (stock_models()["battery"], 3), (Playground, 3)],
+    [*((model, 2) for model in stock_models().values()), (Playground, 3)],
 )
 def test_carried_sources_rebuild_and_are_clean(built, host, compiler, sanitizers, tmp_path, model, version):
     fmu = built(model, version)
     (configuration,) = fmu.description.buildConfigurations
     sources = [fmu.folder / "sources" / name for name in configuration.sourceFileSets[0].sourceFiles]
-    options = ["-shared", "-fPIC", f"-I{fmi_headers()}", *STRICT, *sanitizers]
-    compiler.run([*options, *sources, "-o", "model.so", "-lm"], tmp_path)
+    flags = ["-shared", "-fPIC", f"-I{fmi_headers()}", *STRICT, *sanitizers]
+    compiler.run([*flags, *sources, "-o", "model.so", "-lm"], tmp_path)
     assert_runs_like_python([host(version, *sanitizers)], tmp_path / "model.so", fmu, model)
 
 
 def test_plant_is_clean(host, compiler, sanitizers, tmp_path):
     scenario = hybridbus.load(Path(__file__).parents[2] / "scenarios" / "with_storage_4hz.toml")
-    with mock.patch(f"{Compiler.__module__}.FLAGS", (*FLAGS, *STRICT, *sanitizers)):
+    with options(*STRICT, *sanitizers):
         fmu = Built(export_plant(scenario, tmp_path / "plant.fmu"))
     starts = [float(v.start) for v in fmu.description.modelVariables if v.causality == "input"]
     (library,) = fmu.folder.glob("binaries/*/*.so")

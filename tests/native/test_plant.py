@@ -11,7 +11,7 @@ import hybridbus
 from hybridbus.export.plant import export_plant, key_of, plant_of
 from hybridbus.scenario.scenario import system_of
 from hybridbus_master.plan import SetEvent
-from native.drivers import Built, Driver
+from native.drivers import Built, Driver, options
 
 ROOT = Path(__file__).parents[2]
 EVENTS = [
@@ -72,7 +72,8 @@ def test_reproduces_a_run_with_trips_shedding_and_curtailment(hybrid):
 
 def test_reproduces_a_run_with_a_profile_as_fmi3(compiler, tmp_path):
     scenario = shortened("standalone_ac.toml", 300)
-    fmu = Built(export_plant(scenario, tmp_path / "plant.fmu", fmi_version=3))
+    with options("-O0"):
+        fmu = Built(export_plant(scenario, tmp_path / "plant.fmu", fmi_version=3))
     assert validate_fmu(str(fmu.path)) == []
     assert_reproduces(scenario, fmu)
 

@@ -9,6 +9,7 @@ from fmpy.validation import validate_fmu
 from hybridbus_fmus.models import stock_models
 from hybridbus_fmus.packaging.native import build_native_fmu
 from native.drivers import (
+    RUN_AS_FMI3,
     Built,
     Driver,
     both_versions,
@@ -32,7 +33,7 @@ def assert_twins_agree(built, elsewhere, model, parameters, seed, step):
         120
     )
     assert np.isfinite(expected).all()
-    for version in (2, 3):
+    for version in (2, 3) if model in RUN_AS_FMI3 else (2,):
         found = history(built(model, version), model, parameters, seed, step)
         assert (abs(found - expected) <= 1e-9 * np.ptp(expected, axis=0)).all()
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from hybridbus_fmus.models import stock_models
-from native.drivers import Driver, both_versions, draw_all, every_model
+from native.drivers import Driver, draw_all, every_binary
 
 BATTERY = stock_models()["battery"]
 
@@ -103,8 +103,7 @@ def test_binary_refuses_the_description_of_another(built, monkeypatch):
         Driver(built(BATTERY, 2))
 
 
-@every_model
-@both_versions
+@every_binary
 def test_state_round_trips_within_and_between_instances(built, model, version):
     def carry_on(instance, seed):
         rng = np.random.default_rng(seed)

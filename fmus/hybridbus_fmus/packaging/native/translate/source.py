@@ -19,6 +19,13 @@ from .values import Refusal
 DYNAMIC: Any = object()
 
 
+@lru_cache(maxsize=1024)
+def _source_lines(function: FunctionType) -> list[str]:
+    """Read once, so that a later edit of the file does not reach a function that is already loaded."""
+    linecache.checkcache(function.__code__.co_filename)
+    return linecache.getlines(function.__code__.co_filename, function.__globals__)
+
+
 @lru_cache(maxsize=64)
 def _definitions(text: str) -> dict[tuple[str, int], ast.FunctionDef]:
     return {
@@ -59,8 +66,7 @@ class Source:
         self.function = callee.function
         code = self.function.__code__
         self.file = code.co_filename
-        linecache.checkcache(self.file)
-        self.lines = linecache.getlines(self.file, self.function.__globals__)
+        self.lines = _source_lines(self.function)
         tree = _definitions("".join(self.lines)).get((code.co_name, code.co_firstlineno))
         if tree is None:
             reason = f"{code.co_name} must be a def in a source file that has not changed since its import"

@@ -9,16 +9,19 @@ from .chunk import Chunk
 class Spread:
     """Lowest, highest, sum and last value of each row of a stream."""
 
-    def __init__(self, rows: int) -> None:
+    def __init__(self, rows: int, *, with_start: bool = True) -> None:
+        self._with_start = with_start
         self.lowest, self.highest = np.full(rows, np.inf), np.full(rows, -np.inf)
         self.sum, self.first, self.last = np.zeros(rows), np.zeros(rows), np.zeros(rows)
 
     def update(self, values: np.ndarray, chunk: Chunk) -> None:
         if chunk.first == 0:
             self.first = values[:, 0].copy()
-        np.minimum(self.lowest, values.min(axis=1), out=self.lowest)
-        np.maximum(self.highest, values.max(axis=1), out=self.highest)
-        self.sum += values[:, chunk.steps].sum(axis=1)
+        stepped = values[:, chunk.steps]
+        counted = values if self._with_start else stepped
+        np.minimum(self.lowest, counted.min(axis=1, initial=np.inf), out=self.lowest)
+        np.maximum(self.highest, counted.max(axis=1, initial=-np.inf), out=self.highest)
+        self.sum += stepped.sum(axis=1)
         self.last = values[:, -1].copy()
 
 
@@ -34,7 +37,9 @@ class Totals:
         self._engines = [row for name, row in self.ports.items() if system.units[name].role == "diesel"]
         self._bus = system.bus
         self.steps = 0
-        self.voltage, self.power, self.soc = Spread(1), Spread(len(self.ports)), Spread(len(stores))
+        self.voltage, self.soc = Spread(1), Spread(len(stores))
+        # The power at time zero lasts no time, and can be an inrush that no step sees.
+        self.power = Spread(len(self.ports), with_start=False)
         self.power_out_sum, self.power_in_sum = np.zeros(len(self.ports)), np.zeros(len(self.ports))
         self.squared_voltage_changes = 0.0
         self.steps_out_of_band = 0

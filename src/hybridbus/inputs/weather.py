@@ -119,8 +119,8 @@ class WeatherSource:
         data, table = window.data, self.table
         if data.interval > _LONGEST_SUNLIGHT_INTERVAL:
             raise ValueError(
-                f"{table.file} has a value every {format_duration(data.interval)}, which cannot tell day from "
-                "night; use hourly data, or set weather.irradiance"
+                f"{table.file} has a value every {format_duration(data.interval)}, which cannot tell day "
+                "from night; use hourly data, or set weather.irradiance"
             )
         if "poa" in data.series:
             if place.tilt is not None or place.azimuth is not None:

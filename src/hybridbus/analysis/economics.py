@@ -11,7 +11,6 @@ from ..system.system import System
 from .cash_flow import Item, Project
 from .life import SECONDS_PER_YEAR
 from .settings import Cost, Economics
-from .sizes import rated_energy, rated_power
 
 KINDS = ("capital", "replacement", "om", "fuel", "grid", "penalties", "salvage")
 Figures = Mapping[str, Any]
@@ -20,11 +19,13 @@ Figures = Mapping[str, Any]
 def economic_figures(system: System, prices: Economics, summary: Figures) -> dict[str, Any]:
     per_year = SECONDS_PER_YEAR / summary["simulated_s"]
     project = Project(prices.project_life, prices.discount_rate)
-    units = summary["units"]
+    units, costs = summary["units"], system.analysis.costs
     items = {
-        name: _unit_item(system, name, unit, prices, per_year)
+        name: _unit_item(
+            costs.get(name) or Cost(), unit, _predicted_life(system, name, units), prices, per_year
+        )
         for name, unit in units.items()
-        if name in system.analysis.costs or unit["role"] in ("diesel", "grid")
+        if name in costs or unit["role"] in ("diesel", "grid")
     }
     fuel = per_year * sum(unit.get("fuel_l") or 0.0 for unit in units.values())
     traded = [_traded_kwh(unit) for unit in units.values()]
@@ -66,11 +67,16 @@ def _traded_kwh(unit: Figures) -> tuple[float, float]:
     return unit.get("source_kwh", unit["energy_out_kwh"]), unit.get("consumed_kwh", unit["energy_in_kwh"])
 
 
-def _unit_item(system: System, name: str, figures: Figures, prices: Economics, per_year: float) -> Item:
-    unit, life = system.units[name], system.analysis.lives.get(name)
-    cost = system.analysis.costs.get(name) or Cost()
-    kw = (cost.rated_power or rated_power(unit) or 0.0) / 1e3
-    kwh = (cost.energy or (life and life.energy) or rated_energy(unit) or 0.0) / 3.6e6
+def _predicted_life(system: System, name: str, units: Figures) -> float | None:
+    """Where a pack is priced apart from its converter, it is the pack that wears out."""
+    if any(system.units[priced].behind == name for priced in system.analysis.costs):
+        return None
+    years: float | None = units[system.units[name].behind or name].get("life", {}).get("years")
+    return years
+
+
+def _unit_item(cost: Cost, figures: Figures, life: float | None, prices: Economics, per_year: float) -> Item:
+    kw, kwh = (cost.rated_power or 0.0) / 1e3, (cost.energy or 0.0) / 3.6e6
     hours = per_year * figures.get("run_hours", 0.0)
     bought, sold = _traded_kwh(figures)
 
@@ -87,7 +93,7 @@ def _unit_item(system: System, name: str, figures: Figures, prices: Economics, p
     }
     # A set that never runs never wears out, and so keeps all its value.
     by_running = cost.running_life and cost.running_life / max(hours, 1e-6)
-    lives = (cost.lifetime, figures.get("life", {}).get("years"), by_running)
+    lives = (cost.lifetime, life, by_running)
     item = Item(capital, capital, min(filter(None, lives), default=None), yearly)
     return item if replacement == (None, None, None) else replace(item, replacement=sized(*replacement))
 

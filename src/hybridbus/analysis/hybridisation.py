@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-BLOCKS = 8192
+BLOCKS = 32768
 # A swing below this share of the energy that passed is rounding.
 _ROUNDING = 1e-11
 
@@ -45,10 +45,10 @@ class _Stretch:
 
 
 class Mission:
-    """A power profile that arrives in pieces, in 128 kB for each doubling of its length.
+    """A power profile that arrives in pieces, in 512 kB for each doubling of its length.
 
     ΔE_s needs the final mean, so each doubling is levelled by the mean so far and tilted at the end. After
-    k steps that mean is off by E_s(k)/k, and a block is k/8192 steps long: ΔE_s errs by 1/8192 at most.
+    k steps that mean is off by E_s(k)/k, and a block is k/BLOCKS steps long: ΔE_s errs by 1/BLOCKS at most.
     """
 
     def __init__(self, step: float) -> None:

@@ -16,10 +16,11 @@ from .wear import DEPTH_EDGES, CycleCurve, Wear
 SECONDS_PER_YEAR = 365 * 86400.0
 # With no state of charge to go by, a store is taken to start half full.
 _ASSUMED_START = 0.5
+_ASSUMED_CHEMISTRY = "lead_acid"
 
 
 def cycle_curve(life: Life) -> CycleCurve:
-    curve = CHEMISTRIES[life.chemistry or "lead_acid"].curve
+    curve = CHEMISTRIES[life.chemistry or _ASSUMED_CHEMISTRY].curve
     if life.depths and life.cycles:
         curve = CycleCurve(tuple(life.depths), tuple(life.cycles))
     return replace(curve, exponent=life.small_cycle_exponent)
@@ -57,7 +58,8 @@ class StoreLife:
         """A life that no cycle limits is None."""
         wear, hourly = self._wear.ended(), self._hourly.ended(self._last_soc)
         run_years, curve = seconds / SECONDS_PER_YEAR, wear.curve
-        calendar = self._life.calendar_life or CHEMISTRIES[self._life.chemistry or "lead_acid"].calendar_years
+        chemistry = self._life.chemistry or _ASSUMED_CHEMISTRY
+        calendar = self._life.calendar_life or CHEMISTRIES[chemistry].calendar_years
         conditions = {}
         if ageing := self._ageing:
             calendar /= ageing.rate
@@ -75,20 +77,20 @@ class StoreLife:
             return lives(float(each.damage.sum())) | counts
 
         main = counted(wear)
-        extensions: dict[float | None, float] = {**wear.small_damage, None: 0.0}  # type: ignore[dict-item]
+        extensions = [*wear.small_damage.items(), (None, 0.0)]
         return main | {
             "calendar_years": calendar,
             "limited_by": "cycles" if main["years"] < calendar else "calendar",
             "equivalent_full_cycles_per_year": wear.equivalent_full_cycles / run_years,
             "extrapolated": run_years < 1.0,
-            "chemistry": self._life.chemistry,
+            "chemistry": chemistry,
+            "chemistry_assumed": not (self._life.chemistry or self._life.depths),
             "counted_from": "power" if self._soc_row is None else "soc",
             **conditions,
             "hourly": counted(hourly),
             "curve": {"depths": list(curve.depths), "cycles": list(curve.cycles), "exponent": curve.exponent},
             "small_cycles": [
-                {"exponent": exponent} | lives(wear.deep_damage + damage)
-                for exponent, damage in extensions.items()
+                {"exponent": exponent} | lives(wear.deep_damage + damage) for exponent, damage in extensions
             ],
             "histogram": _histogram(wear),
         }

@@ -7,8 +7,11 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
+from hybridbus_fmus.models.battery_presets import LFP
+
 from ..scenario.fields import Table, in_unit
 from ..scenario.findings import Findings
+from ..scenario.keys import Key
 from ..system.unit import STORE_ROLES, UnitSpec
 from .sizes import rated_energy, rated_power
 
@@ -112,7 +115,7 @@ class Life(Table):
 
 @dataclass(frozen=True)
 class AnalysisSettings:
-    """`lives` has every store whose cycles can be counted, each with its chemistry filled in."""
+    """`lives` has every store whose cycles can be counted. Its chemistry is None only if nothing tells it."""
 
     lives: dict[str, Life] = field(default_factory=dict)
     costs: dict[str, Cost] = field(default_factory=dict)
@@ -120,14 +123,21 @@ class AnalysisSettings:
 
 
 def read_analysis_settings(units: Mapping[str, UnitSpec], findings: Findings) -> AnalysisSettings:
+    """A pack behind a converter ages as that converter's charge moves; either may have the `life` table."""
+    tables = findings.document.data.get("units", {})
+    packs = {unit.behind: name for name, unit in units.items() if unit.behind and "life" in tables[name]}
     lives, costs = {}, {}
     for name, unit in units.items():
-        table = findings.document.data["units"][name]
-        if life := _read_life(unit, table, findings):
+        if name in packs and "life" in tables[name]:
+            findings.refuse((*unit.key, "life"), f'is also given for "{packs[name]}" behind it; keep one')
+        if not unit.behind and (life := _read_life(unit, packs.get(name, name), findings)):
             lives[name] = life
-        if "cost" in table and (cost := findings.table(Cost, (*unit.key, "cost"), table["cost"])):
-            _check_cost(unit, cost, life, findings)
-            costs[name] = cost
+    for name, unit in units.items():
+        table = tables[name].get("cost")
+        if table is not None and (cost := findings.table(Cost, (*unit.key, "cost"), table)):
+            store = units.get(unit.behind or name, unit)
+            costs[name] = _with_sizes(cost, unit, store, lives.get(store.name))
+            _check_cost(unit, costs[name], findings)
     return AnalysisSettings(lives, costs, _read_economics(units, bool(costs), findings))
 
 
@@ -140,8 +150,8 @@ def _is_unread(unit: UnitSpec) -> bool:
     return unit.model is not None and not unit.values
 
 
-def _read_life(unit: UnitSpec, table: Mapping[str, Any], findings: Findings) -> Life | None:
-    key = (*unit.key, "life")
+def _read_life(unit: UnitSpec, written_under: str, findings: Findings) -> Life | None:
+    key, table = ("units", written_under, "life"), findings.document.data["units"][written_under]
     if unit.role not in STORE_ROLES and not gives_soc(unit):
         if "life" not in table:
             return None
@@ -157,17 +167,26 @@ def _read_life(unit: UnitSpec, table: Mapping[str, Any], findings: Findings) -> 
                 key, 'needs a state of charge to count, or a unit on the bus and energy = "10 kWh"'
             )
         return None
-    preset = "lfp" if table.get("preset") == "lfp" else "lead_acid"
-    chemistry = life.chemistry or ("ultracapacitor" if unit.role == "ultracapacitor" else preset)
+    chemistry = life.chemistry or _evident_chemistry(unit, table.get("preset"))
     for name in _ULTRACAPACITOR_KEYS:
         if name in life.model_fields_set and chemistry != "ultracapacitor":
             findings.refuse((*key, name), "applies to ultracapacitors only; shorten calendar_life instead")
-    _check_curve(unit, life, findings)
+    _check_curve(life, key, findings)
     return life.model_copy(update={"chemistry": chemistry})
 
 
-def _check_curve(unit: UnitSpec, life: Life, findings: Findings) -> None:
-    depths, cycles, key = life.depths or [], life.cycles or [], (*unit.key, "life")
+def _evident_chemistry(unit: UnitSpec, preset: Any) -> str | None:
+    if unit.role == "ultracapacitor":
+        return "ultracapacitor"
+    if "open_circuit_voltage" not in unit.values:
+        return None
+    # An exported battery has its preset's values, but not its name.
+    is_lfp = preset == "lfp" or unit.values["open_circuit_voltage"] == LFP["open_circuit_voltage"]
+    return "lfp" if is_lfp else "lead_acid"
+
+
+def _check_curve(life: Life, key: Key, findings: Findings) -> None:
+    depths, cycles = life.depths or [], life.cycles or []
     if len(depths) != len(cycles):
         cause = f"depths and cycles must be equally long, but have {len(depths)} and {len(cycles)} values"
         findings.refuse((*key, "cycles" if cycles else "depths"), cause)
@@ -177,9 +196,16 @@ def _check_curve(unit: UnitSpec, life: Life, findings: Findings) -> None:
         findings.refuse((*key, "cycles"), "must not rise with depth")
 
 
-def _check_cost(unit: UnitSpec, cost: Cost, life: Life | None, findings: Findings) -> None:
-    has_power = cost.rated_power or rated_power(unit) or _is_unread(unit)
-    has_energy = cost.energy or (life and life.energy) or rated_energy(unit) or _is_unread(unit)
+def _with_sizes(cost: Cost, unit: UnitSpec, store: UnitSpec, life: Life | None) -> Cost:
+    sizes = {
+        "rated_power": cost.rated_power or rated_power(unit),
+        "energy": cost.energy or (life and life.energy) or rated_energy(store),
+    }
+    return cost.model_copy(update=sizes)
+
+
+def _check_cost(unit: UnitSpec, cost: Cost, findings: Findings) -> None:
+    has_power, has_energy = (size or _is_unread(unit) for size in (cost.rated_power, cost.energy))
     for name in (name for name, value in cost if value):
         key = (*unit.key, "cost", name)
         if name in ("om_per_hour", "om_per_kw_hour", "running_life") and unit.role != "diesel":

@@ -43,7 +43,10 @@ class UltracapacitorAgeing:
         voltage = np.sqrt(squared_voltage, out=squared_voltage)
         self._voltage_sum += float(voltage.sum())
         exponent = voltage * (RATE_PER_RATED_VOLTAGE / self._rated_voltage) - RATE_PER_RATED_VOLTAGE
-        self._rate_sum += float(np.exp(np.minimum(exponent, _LARGEST_EXPONENT, out=exponent)).sum())
+        # Single precision is ample here, and several times faster.
+        self._rate_sum += float(
+            np.exp(np.minimum(exponent, _LARGEST_EXPONENT, dtype=np.float32)).sum(dtype=float)
+        )
         self._steps += len(soc)
 
     @property

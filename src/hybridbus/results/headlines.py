@@ -104,7 +104,7 @@ def _lives(summary: Summary) -> Iterator[Headline]:
         yield Headline(
             "Battery life" if len(batteries) == 1 else f"Life of {name}",
             format_years(life["years"]),
-            limit + (", extrapolated" if life["extrapolated"] else ""),
+            limit + ", extrapolated" * life["extrapolated"] + ", if lead-acid" * life["chemistry_assumed"],
         )
 
 

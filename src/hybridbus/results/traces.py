@@ -13,6 +13,14 @@ _SNIPPETS = 8
 _SNIPPET_STEPS = 8192
 
 
+def _snippet_length(samples: int, width: int, ports: int) -> int:
+    """It should span many buckets and leave room for four, but must span a few to meet their band."""
+    room = _MOST_VALUES // ports
+    if samples <= room // 2:
+        return samples
+    return min(max(_SNIPPET_STEPS, min(128 * width, room // 4), min(8 * width, room)), samples)
+
+
 class Traces:
     """Lowest, mean and highest value of each signal in each bucket of `width` samples.
 
@@ -33,12 +41,7 @@ class Traces:
             np.zeros(shape),
         )
         self._samples = 0
-        # Long enough, as far as memory allows, to reach down to the frequencies that the buckets resolve.
-        length = min(
-            max(_SNIPPET_STEPS, min(8 * self.width, _MOST_VALUES // len(system.port_names))), samples
-        )
-        if samples * len(system.port_names) <= _MOST_VALUES // 2:
-            length = samples
+        length = _snippet_length(samples, self.width, len(system.port_names))
         count = max(min(_SNIPPETS, samples // length, _MOST_VALUES // (length * len(system.port_names))), 1)
         self._snippet_starts = np.linspace(0, samples - length, count).astype(int)
         self._snippets = np.zeros((count, len(system.port_names), length))

@@ -13,8 +13,7 @@ from .style import Summary, rating, shorten, unit_colours
 
 _PER_ROW = 5
 _CARD_WIDTH, _CARD_HEIGHT, _PITCH, _WIRE = 184, 50, 200, 58
-_LABEL_WIDTH = 120
-_TIER_HEIGHT = 2 * (_CARD_HEIGHT + _WIRE) + 18
+_LABEL_WIDTH, _GAP, _BARE_SIDE = 120, 16, 36
 _SOURCE_ROLES = ("wind", "solar", "diesel", "grid")
 # Outlines in a square of 28, by role.
 _ICONS = {
@@ -27,34 +26,39 @@ _ICONS = {
     "load": "M2 14L14 3L26 14M6 11V25H22V11M12 25V18H16V25",
     "dump": "M1 14H5L7 8L11 20L14 8L18 20L21 8L23 14H27",
     "controller": "M3 7H25M3 14H25M3 21H25M9 4V10M19 11V17M12 18V24",
+    "converter": "M3 25V3H25V25H3L25 3M6 8H13M6 11H13M15 18H22M15 21H22",
     "other": "M4 4H24V24H4ZM9 14H19M14 9V19",
 }
 
 
 def one_line_diagram(system: System, summary: Summary) -> Drawing:
     colours = unit_colours(system)
-    units = list(system.units.values())
+    packs = {unit.behind: unit for unit in system.units.values() if unit.behind}
+    units = sorted(
+        (unit for unit in system.units.values() if not unit.behind), key=lambda unit: not unit.port
+    )
     above = [unit for unit in units if unit.port and unit.role in _SOURCE_ROLES]
-    below = [unit for unit in units if unit.port and unit.role not in _SOURCE_ROLES]
-    below += [unit for unit in units if not unit.port]
+    below = [unit for unit in units if not (unit.port and unit.role in _SOURCE_ROLES)]
     columns = min(max(len(above), len(below), 2), _PER_ROW)
     tiers = math.ceil(max(len(above), len(below)) / columns)
     width = _LABEL_WIDTH + columns * _PITCH
-    first_bus = _CARD_HEIGHT + _WIRE + 2 if above else 36
-    last_bus = first_bus + (tiers - 1) * _TIER_HEIGHT
-    height = last_bus + (_WIRE + _CARD_HEIGHT + 2 if len(below) > (tiers - 1) * columns else 36)
+    rise = _WIRE + _CARD_HEIGHT + 2
+    drop = rise + (_GAP + _CARD_HEIGHT if packs else 0)
+    buses = [(rise if above else _BARE_SIDE) + tier * (rise + drop + _GAP) for tier in range(tiers)]
+    height = buses[-1] + (drop if len(below) > (tiers - 1) * columns else _BARE_SIDE)
     parts = []
     for side, group in ((-1, above), (1, below)):
         for index, unit in enumerate(group):
             tier, column = divmod(index, columns)
             spare = columns - min(len(group) - tier * columns, columns)
             x = _LABEL_WIDTH + (2 * column + spare + 1) * _PITCH // 2
-            drawn = _branch(unit, summary["units"][unit.name], side) + _card(unit, colours[unit.name], side)
-            parts.append(f'<g transform="translate({x} {first_bus + tier * _TIER_HEIGHT})">{drawn}</g>')
+            drawn = _branch(unit, summary["units"][unit.name], side, unit.name in packs)
+            drawn += _cards(unit, packs.get(unit.name), colours[unit.name], side)
+            parts.append(f'<g transform="translate({x} {buses[tier]})">{drawn}</g>')
     size = f"width:100%;max-width:{width}px;min-width:{0.62 * width:.0f}px"
     svg = (
         f'<svg viewBox="0 0 {width} {height}" style="{size}" role="img" aria-label="One-line diagram" '
-        f'font-size="12" fill="{SLATE}">{"".join(parts)}{_bus(system, first_bus, last_bus, width)}</svg>'
+        f'font-size="12" fill="{SLATE}">{"".join(parts)}{_bus(system, buses, width)}</svg>'
     )
     return Drawing(svg)
 
@@ -63,8 +67,9 @@ def _text(x: int, y: int, text: str, attributes: str = "") -> str:
     return f'<text x="{x}" y="{y}" {attributes}>{escape(text)}</text>'
 
 
-def _bus(system: System, first: int, last: int, width: int) -> str:
-    bars = "".join(f"M4 {y}H{width - 4}" for y in range(first, last + 1, _TIER_HEIGHT)) + f"M4 {first}V{last}"
+def _bus(system: System, heights: list[int], width: int) -> str:
+    first = heights[0]
+    bars = "".join(f"M4 {y}H{width - 4}" for y in heights) + f"M4 {first}V{heights[-1]}"
     return (
         f'<path d="{bars}" stroke="{INK}" stroke-width="5" stroke-linecap="round"/>'
         + _text(
@@ -74,13 +79,13 @@ def _bus(system: System, first: int, last: int, width: int) -> str:
     )
 
 
-def _branch(unit: UnitSpec, figures: Summary, side: int) -> str:
+def _branch(unit: UnitSpec, figures: Summary, side: int, is_converter: bool) -> str:
     """The wire from the bus, which is at y = 0, with the energy that went each way."""
     if not unit.port:
         return f'<path d="M0 0V{side * _WIRE}" stroke="{GREY}" stroke-dasharray="3 4"/>'
     middle = side * (_WIRE // 2 + 1)
     drawn = f'<path d="M0 0V{side * _WIRE}" stroke="{INK}" stroke-width="1.5"/><circle r="5" fill="{INK}"/>'
-    if unit.role != "dump" and not unit.stiff and unit.values.get("efficiency", 1.0) < 1.0:
+    if not is_converter and not unit.stiff and unit.values.get("efficiency", 1.0) < 1.0:
         drawn += (
             f'<path d="M-9 {middle + 9}v-18h18v18h-18l18-18" fill="#fff" stroke="{INK}" stroke-width="1.2"/>'
         )
@@ -92,8 +97,15 @@ def _branch(unit: UnitSpec, figures: Summary, side: int) -> str:
     return drawn
 
 
-def _card(unit: UnitSpec, colour: str, side: int) -> str:
-    top = _WIRE if side > 0 else -_WIRE - _CARD_HEIGHT
+def _cards(unit: UnitSpec, pack: UnitSpec | None, colour: str, side: int) -> str:
+    if pack is None:
+        return _card(unit, unit.role, colour, _WIRE if side > 0 else -_WIRE - _CARD_HEIGHT)
+    foot = _WIRE + _CARD_HEIGHT
+    wire = f'<path d="M0 {foot}v{_GAP}" stroke="{INK}" stroke-width="1.5"/>'
+    return _card(unit, "converter", colour, _WIRE) + wire + _card(pack, unit.role, colour, foot + _GAP)
+
+
+def _card(unit: UnitSpec, icon: str, colour: str, top: int) -> str:
     size = rating(unit)
     kind = shorten(
         unit.label.replace("_", " ").replace("pv", "PV") if unit.model else unit.label,
@@ -103,7 +115,7 @@ def _card(unit: UnitSpec, colour: str, side: int) -> str:
         f'<g transform="translate({-_CARD_WIDTH // 2} {top})">'
         f"<title>{escape(f'{unit.name}: {unit.label}')}</title>"
         f'<rect width="{_CARD_WIDTH}" height="{_CARD_HEIGHT}" rx="6" fill="{blend(colour, "#ffffff", 0.93)}" '
-        f'stroke="{colour}"/><path transform="translate(9 11)" d="{_ICONS[unit.role]}" fill="none" '
+        f'stroke="{colour}"/><path transform="translate(9 11)" d="{_ICONS[icon]}" fill="none" '
         f'stroke="{colour}" stroke-width="1.7" stroke-linecap="round" stroke-linejoin="round"/>'
         + _text(45, 21, shorten(unit.name, 17), f'font-size="13" font-weight="600" fill="{INK}"')
         + _text(45, 38, f"{size} {kind}".strip(), 'font-size="11.5"')

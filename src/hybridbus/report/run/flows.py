@@ -17,6 +17,7 @@ from .timelines import DAY, display_unit
 
 _PERIODS = (("day", 1), ("week", 7), ("year", 365))
 _MOST_BARS = 160
+_DIRECTIONS = dict.fromkeys(STORE_ROLES, (", discharge", ", charge")) | {"grid": (", import", ", export")}
 
 # Thinner flows than this share of the largest would be only a label.
 _SMALLEST_SHARE = 1e-4
@@ -32,7 +33,7 @@ def _links(system: System, summary: Summary) -> dict[tuple[_Node, _Node], float]
         unit = summary["units"][name]
         role = unit["role"]
         label, colour = (ROLE_NAMES[role], ROLE_COLOURS[role]) if by_role else (name, colours[name])
-        out, into = (", discharge", ", charge") if role in STORE_ROLES else ("", "")
+        out, into = _DIRECTIONS.get(role, ("", ""))
         source = (0, label + out, colour)
         links[source, _BUS] += unit["energy_out_kwh"]
         links[_BUS, (2, label + into, colour)] += unit["energy_in_kwh"]

@@ -1,5 +1,6 @@
 """Cycles and life of the stores, and the hybridisation factors."""
 
+from ...analysis.chemistries import CHEMISTRIES
 from ...analysis.wear import DEPTH_EDGES
 from ...quantities import format_duration, format_si
 from ...results.headlines import format_energy, format_number, format_share, format_years
@@ -32,11 +33,19 @@ def life_blocks(system: System, summary: Summary) -> list[Block]:
     return blocks
 
 
+def _aged_as(life: Summary) -> str:
+    if tuple(life["curve"]["cycles"]) != CHEMISTRIES[life["chemistry"]].curve.cycles:
+        return "its own curve"
+    return _CHEMISTRY_NAMES[life["chemistry"]] + (
+        " (assumed; set life.chemistry)" if life["chemistry_assumed"] else ""
+    )
+
+
 def _life_table(lives: Summary, colours: dict[str, str]) -> Table:
     rows: list[list[str | Cell]] = [
         [
             Cell(name, colour=colours[name]),
-            _CHEMISTRY_NAMES[life["chemistry"]],
+            _aged_as(life),
             f"{life['cycles']:,.1f}".removesuffix(".0"),
             format_number(life["equivalent_full_cycles_per_year"]),
             format_years(life["cycle_years"]),

@@ -68,7 +68,7 @@ def provenance_blocks(system: System, summary: Summary) -> list[Block]:
     tables = [
         Table(["Parameter", "Value", "Meaning"], list(_parameters(unit)), name, text_columns=3)
         for name, unit in system.units.items()
-        if unit.values
+        if unit.model
     ]
     if 0 < len(tables) <= 2 * MOST_CURVES:
         blocks.append(Details("Every parameter, defaults included", tables, printed=False))

@@ -4,6 +4,8 @@ import math
 
 import numpy as np
 
+from hybridbus_fmus.models.energy_manager import FREQUENCY_SPLIT
+
 from ...quantities import format_si
 from ...results.traces import Traces
 from ...system.system import System
@@ -118,8 +120,10 @@ def _cutoffs(system: System) -> dict[float, str]:
     lines: dict[float, str] = {}
     for unit in system.units.values():
         if "strategy" in unit.values:
-            strategy = unit.pins["strategy"].declared.choices[unit.values["strategy"] - 1]
-            used = {"slow_cutoff": strategy == "frequency_split", "fast_cutoff": has_ultracapacitor}
+            used = {
+                "slow_cutoff": unit.values["strategy"] == FREQUENCY_SPLIT,
+                "fast_cutoff": has_ultracapacitor,
+            }
             lines |= {
                 unit.values[key]: label for key, label in _CUTOFFS.items() if used[key] and key in unit.values
             }

@@ -7,6 +7,7 @@ from typing import Any
 from ...quantities import format_duration, format_si
 from ...results.headlines import format_energy, format_number
 from ...system.system import System
+from ...system.unit import UnitSpec
 from ..page import Block, Cell, Table
 from .style import Summary, rating, unit_colours
 
@@ -38,6 +39,10 @@ _COLUMNS = {
 }
 
 
+def _applies(key: str, unit: UnitSpec, figures: Summary) -> bool:
+    return key in figures and (unit.port is not None or not key.startswith("energy_"))
+
+
 def unit_blocks(system: System, summary: Summary) -> list[Block]:
     colours, units = unit_colours(system), summary["units"]
     columns = {
@@ -51,7 +56,7 @@ def unit_blocks(system: System, summary: Summary) -> list[Block]:
             unit["model"],
             rating(system.units[name]),
             *(
-                write(unit) if key in unit and system.units[name].port else ""
+                write(unit) if _applies(key, system.units[name], unit) else ""
                 for key, write in columns.values()
             ),
         ]

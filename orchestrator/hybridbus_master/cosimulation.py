@@ -9,7 +9,7 @@ import numpy as np
 
 from . import memory, tables
 from .faults import Fault, LoadFault
-from .instance import Instance
+from .instance import Instance, describe
 from .loop import run_steps
 from .plan import Coupling, Plan, SetEvent, SwitchEvent, Unit
 from .ports import CURRENT, OFFERED
@@ -33,6 +33,8 @@ class CoSimulation:
         self.positions = {unit.name: position for position, unit in enumerate(plan.units)}
         self.instances: list[Instance] = []
         for unit in plan.units:
+            # Reading a long description does not count against the FMU's timeout.
+            describe(unit.folder)
             with self._calling(unit.name):
                 self.instances.append(Instance(unit))
         self.wiring = Wiring(plan, self.instances)

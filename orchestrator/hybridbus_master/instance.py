@@ -23,7 +23,7 @@ _PROBLEM_CATEGORY = re.compile("warn|discard|error|fatal", re.IGNORECASE)
 
 
 @lru_cache(maxsize=64)
-def _describe(folder: Path) -> tuple[Any, Variables]:
+def describe(folder: Path) -> tuple[Any, Variables]:
     description = read_description(folder)
     return description, Variables(description)
 
@@ -33,7 +33,7 @@ class Instance:
 
     def __init__(self, unit: Unit) -> None:
         self.name = unit.name
-        self.description, self.variables = _describe(unit.folder)
+        self.description, self.variables = describe(unit.folder)
         self.is_fmi3 = self.description.fmiVersion.startswith("3")
         self.real = "Float64" if self.is_fmi3 else "Real"
         self._arrays: dict[int, list[Any]] = {}

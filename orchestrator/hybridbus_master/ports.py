@@ -31,6 +31,9 @@ def take_offer(port: np.void, signals: np.ndarray, voltage: float, voltage_floor
         if port["kind"] == tables.POWER_PORT:
             claimed = given
             current = given / max(voltage, voltage_floor)
+            if given > 0.0 and voltage > voltage_floor:
+                # The slope of P/v. Without it, a source that feeds a resistor rocks for ever at a long step.
+                conductance += current / voltage
         elif port["kind"] == tables.VOLTAGE_PORT:
             # Anchored at the current that the FMU saw, so the slope drops out once the two agree.
             claimed = given * signals[slot + MEAN_CURRENT]

@@ -41,7 +41,8 @@ class WorkerProcess:
         boot = f"import sys; sys.path.append({package_root!r}); from {__package__}.worker import main; main()"
         try:
             process = subprocess.Popen(
-                [sys.executable, "-P", "-c", boot],
+                # Unbuffered, so that what an FMU prints survives its crash.
+                [sys.executable, "-P", "-u", "-c", boot],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=self._log,

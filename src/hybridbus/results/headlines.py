@@ -65,8 +65,9 @@ def _supply(summary: Summary) -> Iterator[Headline]:
     bus, energy = summary["bus"], summary["energy"]
     low, high = (100.0 * (bus[key] / bus["v_nominal"] - 1.0) for key in ("v_min", "v_max"))
     outside = bus["time_out_of_band_s"]
-    extremes = " to ".join(format_number(bus[key], 4) for key in ("v_min", "v_max"))
-    yield Headline("Bus voltage", f"{extremes} V", f"{low:+.2f} to {high:+.2f} %")
+    decimals = 2 if bus["v_nominal"] < 100.0 else 1
+    extremes = f"{bus['v_min']:z,.{decimals}f} to {bus['v_max']:z,.{decimals}f}"
+    yield Headline("Bus voltage", f"{extremes} V", f"{low:+z.2f} to {high:+z.2f} %")
     share = f"{format_share(outside / summary['simulated_s'])} of the run" if outside else ""
     yield Headline(f"Time outside ±{format_share(bus['band'])}", format_duration(outside), share, outside > 0)
     yield Headline("Load served", format_energy(energy["served_kwh"]))

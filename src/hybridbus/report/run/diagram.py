@@ -1,6 +1,5 @@
 """The one-line diagram: sources above the bus; stores, loads and controllers below it."""
 
-import math
 from html import escape
 
 from ...quantities import format_si
@@ -40,12 +39,8 @@ def one_line_diagram(system: System, summary: Summary) -> Drawing:
     above = [unit for unit in units if unit.port and unit.role in _SOURCE_ROLES]
     below = [unit for unit in units if not (unit.port and unit.role in _SOURCE_ROLES)]
     columns = min(max(len(above), len(below), 2), _PER_ROW)
-    tiers = math.ceil(max(len(above), len(below)) / columns)
     width = _LABEL_WIDTH + columns * _PITCH
-    rise = _WIRE + _CARD_HEIGHT + 2
-    drop = rise + (_GAP + _CARD_HEIGHT if packs else 0)
-    buses = [(rise if above else _BARE_SIDE) + tier * (rise + drop + _GAP) for tier in range(tiers)]
-    height = buses[-1] + (drop if len(below) > (tiers - 1) * columns else _BARE_SIDE)
+    buses, height = _stack_tiers(len(above), [unit.name in packs for unit in below], columns)
     parts = []
     for side, group in ((-1, above), (1, below)):
         for index, unit in enumerate(group):
@@ -61,6 +56,26 @@ def one_line_diagram(system: System, summary: Summary) -> Drawing:
         f'font-size="12" fill="{SLATE}">{"".join(parts)}{_bus(system, buses, width)}</svg>'
     )
     return Drawing(svg)
+
+
+def _stack_tiers(above: int, has_pack: list[bool], columns: int) -> tuple[list[int], int]:
+    """The height of each stretch of the bus, and of the whole drawing."""
+    buses, y = [], 0
+    for start in range(0, max(above, len(has_pack)), columns):
+        buses.append(y + (_WIRE + _CARD_HEIGHT + 2 if start < above else _BARE_SIDE))
+        hanging = has_pack[start : start + columns]
+        y = buses[-1] + (_WIRE + (_CARD_HEIGHT + _GAP) * (1 + any(hanging)) if hanging else _BARE_SIDE)
+    return buses, y
+
+
+def _fitted(text: str, font_size: float) -> str:
+    """Shortened to the width of a card, by a rough measure of its letters."""
+
+    def ems(letter: str) -> float:
+        return 1.0 if ord(letter) > 0x2000 or letter in "MWmw" else 0.72 if letter.isupper() else 0.53
+
+    candidates = (shorten(text, length) for length in range(30, 5, -1))
+    return next(each for each in candidates if font_size * sum(map(ems, each)) <= _CARD_WIDTH - 48)
 
 
 def _text(x: int, y: int, text: str, attributes: str = "") -> str:
@@ -106,18 +121,14 @@ def _cards(unit: UnitSpec, pack: UnitSpec | None, colour: str, side: int) -> str
 
 
 def _card(unit: UnitSpec, icon: str, colour: str, top: int) -> str:
-    size = rating(unit)
-    kind = shorten(
-        unit.label.replace("_", " ").replace("pv", "PV") if unit.model else unit.label,
-        23 - (len(size) + 1 if size else 0),
-    )
+    kind = unit.label.replace("_", " ").replace("pv", "PV") if unit.model else unit.label
     return (
         f'<g transform="translate({-_CARD_WIDTH // 2} {top})">'
         f"<title>{escape(f'{unit.name}: {unit.label}')}</title>"
         f'<rect width="{_CARD_WIDTH}" height="{_CARD_HEIGHT}" rx="6" fill="{blend(colour, "#ffffff", 0.93)}" '
         f'stroke="{colour}"/><path transform="translate(9 11)" d="{_ICONS[icon]}" fill="none" '
         f'stroke="{colour}" stroke-width="1.7" stroke-linecap="round" stroke-linejoin="round"/>'
-        + _text(45, 21, shorten(unit.name, 17), f'font-size="13" font-weight="600" fill="{INK}"')
-        + _text(45, 38, f"{size} {kind}".strip(), 'font-size="11.5"')
+        + _text(45, 21, _fitted(unit.name, 13), f'font-size="13" font-weight="600" fill="{INK}"')
+        + _text(45, 38, _fitted(f"{rating(unit)} {kind}".strip(), 11), 'font-size="11"')
         + "</g>"
     )

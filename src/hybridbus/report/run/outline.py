@@ -34,7 +34,7 @@ def render_run(system: System, summary: Summary, traces: Traces) -> str:
         sections,
         kind="Simulation report",
         facts=facts,
-        notices=_notices(summary),
+        notices=_notices(system, summary),
         footer=f"Made by hybridbus {provenance['versions']['hybridbus']}. All figures are in summary.json.",
     )
 
@@ -60,7 +60,7 @@ def _results(system: System, summary: Summary, traces: Traces) -> list[Section]:
     ]
 
 
-def _notices(summary: Summary) -> list[Notice]:
+def _notices(system: System, summary: Summary) -> list[Notice]:
     notices = []
     if summary["status"] != "completed":
         done, planned = format_duration(summary["simulated_s"]), format_duration(summary["duration_s"])
@@ -74,5 +74,8 @@ def _notices(summary: Summary) -> list[Notice]:
         else:
             notices.append(Notice(extent, "warning", "The run was interrupted."))
     if summary["warnings"]:
-        notices.append(Notice("", "warning", "Warnings", summary["warnings"]))
+        # The page is for sending on, so it does not tell where the scenario is kept.
+        path = system.document.path
+        warnings = [warning.replace(str(path), path.name) for warning in summary["warnings"]]
+        notices.append(Notice("", "warning", "Warnings", warnings))
     return notices

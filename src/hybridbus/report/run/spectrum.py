@@ -17,6 +17,8 @@ from .style import Summary, busiest, left_out_note, shorten, unit_colours
 
 BANDS_PER_DECADE = 5
 _FEWEST_STEPS = 32
+# In letters.
+_LONGEST_NARROW_LEGEND = 130
 # Fluctuations below this share of the strongest are not drawn.
 _FLOOR = 1e-5
 _CUTOFFS = {"slow_cutoff": "slow cut-off", "fast_cutoff": "fast cut-off"}
@@ -92,7 +94,8 @@ def spectrum_blocks(system: System, summary: Summary, traces: Traces) -> list[Bl
     caption = "Each unit's share of the rms power in a band, among the units that can hold the bus."
     for at in sorted(marks.keys() - in_view.keys()):
         caption += f" The {marks[at]}, {format_si(at, 'Hz')}, is beyond what this run resolves."
-    return [Columns([spectrum, Chart(figure, "Which unit took which band", caption)])]
+    pair: list[Block] = [spectrum, Chart(figure, "Which unit took which band", caption)]
+    return [Columns(pair)] if sum(len(name) + 8 for name in names) <= _LONGEST_NARROW_LEGEND else pair
 
 
 def _share_areas(

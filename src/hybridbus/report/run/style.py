@@ -48,7 +48,7 @@ def unit_colours(system: System) -> dict[str, str]:
     for name, unit in system.units.items():
         colours[name] = palette.blend(ROLE_COLOURS[unit.role], *_SHADES[seen[unit.role] % len(_SHADES)])
         seen[unit.role] += 1
-    return colours
+    return colours | {name: colours[unit.behind] for name, unit in system.units.items() if unit.behind}
 
 
 def shorten(text: str, length: int = 28) -> str:
@@ -62,6 +62,14 @@ def rating(unit: UnitSpec) -> str:
         if size:
             return format_si(float(f"{size / scale:.3g}"), symbol)
     return ""
+
+
+def events_by_time(summary: Summary) -> dict[float, list[str]]:
+    """The actions at each moment, earliest first; their places number the markers in the charts."""
+    actions: dict[float, list[str]] = {}
+    for event in sorted(summary["events"], key=lambda event: event["time_s"]):
+        actions.setdefault(event["time_s"], []).append(event["action"])
+    return actions
 
 
 def busiest(names: list[str], summary: Summary) -> list[str]:

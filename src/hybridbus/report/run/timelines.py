@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from itertools import groupby
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from ...system.unit import STORE_ROLES
 from .. import charts
 from ..page import Block, Chart, Details, Paragraph
 from ..palette import INK, RED, SLATE
-from .style import Summary, busiest, left_out_note, shorten, unit_colours
+from .style import Summary, busiest, events_by_time, left_out_note, shorten, unit_colours
 
 DAY = 86400.0
 # The unit of the time axis, and the shortest run that takes it.
@@ -42,9 +41,7 @@ class _Timeline:
         seconds = summary["simulated_s"]
         self.scale, self.unit, _ = next(row for row in _TIME_UNITS if seconds >= row[0] * row[2])
         self.end = seconds / self.scale
-        moments = [
-            time for time, _ in groupby(event["time_s"] for event in summary["events"]) if time <= seconds
-        ]
+        moments = [time for time in events_by_time(summary) if time <= seconds]
         self.markers = [time / self.scale for time in moments[:_MOST_MARKERS]]
 
     def chart(self, title: str, unit: str, signals: list[_Signal], height: int, caption: str = "") -> Chart:

@@ -1,15 +1,13 @@
 """The tables of the units and of the events."""
 
 from collections.abc import Callable
-from itertools import groupby
-from typing import Any
 
 from ...quantities import format_duration, format_si
 from ...results.headlines import format_energy, format_number
 from ...system.system import System
 from ...system.unit import UnitSpec
 from ..page import Block, Cell, Table
-from .style import Summary, rating, unit_colours
+from .style import Summary, events_by_time, rating, unit_colours
 
 _MOST_EVENTS = 200
 
@@ -90,17 +88,13 @@ def _diesel_table(units: Summary, colours: dict[str, str]) -> list[Block]:
 
 
 def event_blocks(summary: Summary) -> list[Block]:
-    def time(event: dict[str, Any]) -> float:
-        return float(event["time_s"])
-
     rows = [
         [
             str(number),
-            format_duration(at),
-            "; ".join(event["action"] for event in events)
-            + (" (not reached)" if at > summary["simulated_s"] else ""),
+            format_duration(at) + " (not reached)" * (at > summary["simulated_s"]),
+            "; ".join(actions),
         ]
-        for number, (at, events) in enumerate(groupby(summary["events"], time), start=1)
+        for number, (at, actions) in enumerate(events_by_time(summary).items(), start=1)
     ]
     caption = (
         f"The first {_MOST_EVENTS} of {len(rows):,}; summary.json has all."

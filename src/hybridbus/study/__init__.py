@@ -29,7 +29,7 @@ class StudyResult:
         import pandas as pd
 
         frame = pd.read_csv(
-            self.folder / RESULTS_FILE, float_precision="round_trip", keep_default_na=False, na_values=[""]
+            self.folder / RESULTS_FILE, engine="pyarrow", keep_default_na=False, na_values=[""]
         )
         return frame.rename(columns=lambda name: name.removeprefix("'"))
 

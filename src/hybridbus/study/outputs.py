@@ -60,7 +60,7 @@ def write(out: Path, summary: Mapping[str, Any], table: Sequence[Row]) -> None:
 
 
 def _cell(value: Any) -> Any:
-    return spreadsheet_safe(value) if isinstance(value, str) else value
+    return spreadsheet_safe(" ".join(value.splitlines())) if isinstance(value, str) else value
 
 
 def _finite(value: Any) -> Any:

@@ -18,6 +18,8 @@ from . import schema
 from .basis import dotted_entries
 
 _WRITTEN_UNIT = re.compile(r"\s*[+−-]?[\d.,][\d.,\s_']*(?:[eE][+-]?\d+)?\s*(.*)", re.DOTALL)
+# "2016.csv" would pass for so many centisverdrups.
+_FILE_NAME = re.compile(r"\d+\.[A-Za-z]\w*")
 _DRAW_DIGITS, _RANGE_DIGITS = 6, 10
 
 
@@ -56,7 +58,9 @@ class Axis:
 
 
 def unit_of(value: Any) -> str:
-    match = _WRITTEN_UNIT.fullmatch(value) if isinstance(value, str) else None
+    if not isinstance(value, str) or _FILE_NAME.fullmatch(value):
+        return ""
+    match = _WRITTEN_UNIT.fullmatch(value)
     return match[1].strip() if match else ""
 
 

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -64,15 +65,10 @@ class BatterySizer:
             cause = f"is more than the {usable:.0%} between the battery's soc_min and soc_max"
             basis.findings.refuse((*_KEY, "depth"), cause)
 
-    def _case(self, stage: str, duration: float, values: Mapping[str, Any], **labels: int) -> tuple[Row, Row]:
-        seed = labels.pop("seed")
-        timed = {"simulation.duration": duration, "simulation.seed": seed, **values}
-        return timed, {"stage": stage, "duration_d": duration / DAY, "seed": seed, **labels}
-
     def _ideal_case(self, duration: float) -> Case:
-        ideal = {unit_key(self._battery.name): ideal_bus_battery(self._basis.system.bus.voltage)}
-        probe = MissionProbe((self._battery.name,))
-        return Case(*self._case("sizing", duration, ideal, seed=next(self._seeds)), probe)
+        ideal = {unit_key(self._battery.name): ideal_bus_battery(self._basis.system.bus.voltage, duration)}
+        case = _timed_case("sizing", duration, next(self._seeds), ideal)
+        return replace(case, probe=MissionProbe((self._battery.name,)))
 
     def _real_case(self, strings: int, seed: int) -> Case:
         top = self._battery.values["soc_max"]
@@ -83,8 +79,8 @@ class BatterySizer:
             "soc_min": max(top - self._table.depth, 0.0),
         }
         values = {unit_key(self._battery.name, key): value for key, value in bank.items()}
-        labels = {"seed": seed, "parallel": strings, "elements": strings * self._series}
-        return Case(*self._case("confirmation", self._durations[-1], values, **labels))
+        size = {"parallel": strings, "elements": strings * self._series}
+        return _timed_case("confirmation", self._durations[-1], seed, values, **size)
 
     def columns(self, case: Case, outcome: Outcome) -> Row:
         if not case.probe:
@@ -132,6 +128,7 @@ class BatterySizer:
             "durations": by_duration,
             "level_tolerance": self._table.level_tolerance,
             "levels_off_d": by_duration[level]["duration_d"] if levelled else None,
+            "elements_per_doubling": _rise_per_doubling(by_duration),
             "confidence": self._table.confidence,
             "statistical_size": self._size(strings),
             "confirmations": trials,
@@ -175,8 +172,10 @@ class BatterySizer:
         return trials
 
     def _doubts(self, conclusions: Mapping[str, Any], longest: Sequence[Row]) -> list[str]:
-        doubts = []
-        if np.mean([row[f"units.{self._battery.name}.stored_kwh"] for row in longest]) < 0.0:
+        doubts, battery = [], f"units.{self._battery.name}"
+        if _mean_power(longest, f"{battery}.energy_out_kwh") > _mean_power(
+            longest, f"{battery}.energy_in_kwh"
+        ):
             doubts.append(
                 "the sources give less than the load takes, so the size grows with the duration without end"
             )
@@ -190,6 +189,20 @@ class BatterySizer:
             largest = conclusions["confirmations"][-1]["elements"]
             doubts.append(f"no size up to {largest} elements was confirmed in closed loop; allow more rounds")
         return doubts
+
+
+def _timed_case(stage: str, duration: float, seed: int, values: Mapping[str, Any], **labels: int) -> Case:
+    timed = {"simulation.duration": duration, "simulation.seed": seed, **values}
+    return Case(timed, {"stage": stage, "duration_d": duration / DAY, "seed": seed, **labels})
+
+
+def _rise_per_doubling(by_duration: Sequence[Row]) -> float | None:
+    """Of the mean size, over the longer half of the durations. The worst lull so far only ever gets worse."""
+    longer = by_duration[len(by_duration) // 2 :]
+    if len(longer) < 3:
+        return None
+    doublings = np.log2([entry["duration_d"] for entry in longer])
+    return float(np.polyfit(doublings, [entry["elements"]["mean"] for entry in longer], 1)[0])
 
 
 def unserved_share(figures: Mapping[str, float]) -> float:

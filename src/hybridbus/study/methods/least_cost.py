@@ -42,23 +42,32 @@ class CostSearch:
         }
         self._places: dict[str, Key] = {self._table.minimise: (*_KEY, "minimise")}
         self._read_limits()
-        if self._table.minimise.startswith("economics.") and "economics" not in basis.scenario.data:
+        if self._table.minimise.startswith("economics.") and not basis.system.analysis.economics:
             cause = (
                 f"needs prices; add [economics] and a cost table for each unit to {basis.scenario.path.name}"
             )
             basis.findings.refuse(_KEY, cause)
         basis.findings.raise_problems()
         self._shape = [len(axis.values) for axis in self._axes]
+        self._holders = [unit_key(name) for name, unit in basis.system.units.items() if unit.holds_bus]
+        self._band = basis.system.bus.band
+        self._found: dict[Point, Outcome] = {}
+        self._try_sizes(basis)
+
+    def _try_sizes(self, basis: Basis) -> None:
+        """Every value of every key is in one of these designs."""
         longest = max(self._shape)
         diagonal = [
             tuple(step * size // longest for size in self._shape) for step in reversed(range(longest))
         ]
+        points = [point for point in diagonal if self._is_a_system(point)] or diagonal[:1]
         origins = {axis.name: axis.origin for axis in self._axes}
-        basis.try_cases(
-            (*_KEY, "sizes"), [self._case(point) for point in diagonal[: longest // 2 + 1]], origins
-        )
-        self._band = basis.system.bus.band
-        self._found: dict[Point, Outcome] = {}
+        basis.try_cases((*_KEY, "sizes"), [self._case(point) for point in points], origins)
+
+    def _is_a_system(self, point: Point) -> bool:
+        """A design that leaves out every unit which could hold the bus is passed over."""
+        values = self._case(point).values
+        return any(values.get(holder, True) is not None for holder in self._holders)
 
     def _read_limits(self) -> None:
         entries = dotted_entries(
@@ -109,17 +118,17 @@ class CostSearch:
     def columns(self, case: Case, outcome: Outcome) -> Row:
         figures = self._figures(outcome)
         broken = self._excesses(figures)
-        return {"acceptable": not broken, "limits_broken": " ".join(broken)} | {
-            key: figures[key] for key in _SHARES
-        }
+        shares = {key: figures[key] for key in _SHARES}
+        return {"acceptable": not broken, "limits_broken": " ".join(broken), **shares}
 
     def conclude(self, run: RunCases, warnings: list[str]) -> dict[str, Any]:
         def evaluate(points: list[Point]) -> list[Merit]:
-            outcomes = run([self._case(point) for point in points])
+            systems = [point for point in points if self._is_a_system(point)]
+            outcomes = run([self._case(point) for point in systems])
             if not self._found:
                 self._check_names(outcomes)
-            self._found |= zip(points, outcomes, strict=True)
-            return [self._merit(outcome) for outcome in outcomes]
+            self._found |= zip(systems, outcomes, strict=True)
+            return [self._merit(self._found[point]) if point in self._found else FAILED for point in points]
 
         search = Search(self._shape, evaluate, self._table.max_cases)
         search.run()

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from hybridbus_fmus.models.battery import SEGMENTS, Battery
+
 from ...analysis.rainflow import Cycles, RainflowCounter
 from ...results.chunk import Chunk
 from ...system.system import System
@@ -12,18 +14,19 @@ from ...system.system import System
 _BINS_PER_DECADE = 10
 # An ideal store has this many times the power that it could be asked for, and can keep it up for the run.
 _HEADROOM = 100.0
-# The droop of the stock stores.
-_DROOP = 0.015
+_BOUNDLESS_CURRENT = 1e7
+# Share of its voltage that an ideal battery loses at its full current, which it never comes near.
+_SAG = 1e-3
 
 
-def _flat_battery(voltage: float, current: float, capacity: float, resistance: float) -> dict[str, Any]:
+def _flat_battery(voltage: float, current: float, seconds: float) -> dict[str, Any]:
     return {
         "model": "battery",
         "series": 1,
         "module_voltage": voltage,
-        "open_circuit_voltage": [voltage] * 11,
-        "capacity": capacity,
-        "resistance": resistance,
+        "open_circuit_voltage": [voltage] * (SEGMENTS + 1),
+        "capacity": current * seconds / 3600.0,
+        "resistance": _SAG * voltage / current,
         "rc_resistance": 0.0,
         "max_charge_current": current,
         "max_discharge_current": current,
@@ -31,20 +34,17 @@ def _flat_battery(voltage: float, current: float, capacity: float, resistance: f
     }
 
 
-def ideal_bus_battery(voltage: float) -> dict[str, Any]:
+def ideal_bus_battery(voltage: float, seconds: float) -> dict[str, Any]:
     """It holds the bus at `voltage`, whatever the size of the system."""
-    return _flat_battery(voltage, 1e9, 1e11, 1e-7) | {"connection": "direct", "initial_soc": 0.5}
+    return _flat_battery(voltage, _BOUNDLESS_CURRENT, seconds) | {"connection": "direct", "initial_soc": 0.5}
 
 
 def ideal_store(model: str, voltage: float, power: float, seconds: float) -> dict[str, Any]:
     """Behind a lossless converter that supports the voltage as a stock one rated at `power` would."""
     rating = _HEADROOM * power
-    converter = {"efficiency": 1.0, "droop": _DROOP * _HEADROOM}
+    converter = {"efficiency": 1.0, "droop": Battery.variables["droop"].default * _HEADROOM}
     if model == "battery":
-        current = rating / voltage
-        return (
-            _flat_battery(voltage, current, current * seconds / 3600.0, 1e-6 * voltage / current) | converter
-        )
+        return _flat_battery(voltage, rating / voltage, seconds) | converter
     cell = {"cell_voltage_max": voltage, "capacitance": 2.0 * rating * seconds / voltage**2}
     lossless = {"resistance": 0.0, "leakage_current": 0.0}
     return {"model": model, "series": 1, "rated_power": rating, **cell, **lossless, **converter}

@@ -1,14 +1,19 @@
 """The scenario with its stores taken out and others put in, under the frequency split."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
+
+from hybridbus_fmus.models.energy_manager import EnergyManager
 
 from ...system.unit import STORE_ROLES
 from ..basis import Basis, Row, unit_key
 from ..schema import StorageSizing
 
 _USUAL_NAMES = {"battery": "battery", "ultracapacitor": "ultracap", "energy_manager": "manager"}
+# Restoring a store's charge is a filter too. In fewer time constants than this, it undoes the split.
+_RESTORING_LAG = 4.0
 
 
 @dataclass(frozen=True)
@@ -48,10 +53,7 @@ class Rebuilder:
     """`names` has the unit for each store's model and for the manager; `socs` each store's target charge."""
 
     def __init__(self, basis: Basis) -> None:
-        from hybridbus_fmus.models.energy_manager import EnergyManager
-
         units = basis.system.units
-        self._stores = [name for name, unit in units.items() if unit.role in STORE_ROLES]
         self.names = {}
         for model, usual in _USUAL_NAMES.items():
             present = [name for name, unit in units.items() if model in (unit.role, unit.label)]
@@ -60,25 +62,27 @@ class Rebuilder:
             )
             self.names[model] = present[0] if present else spare
         manager = units.get(self.names["energy_manager"])
-        self.socs = {
-            model: manager.values[key] if manager else EnergyManager.variables[key].default
-            for model, key in (("battery", "battery_target_soc"), ("ultracapacitor", "ultracap_target_soc"))
-        }
+        defaults = {key: variable.default for key, variable in EnergyManager.variables.items()}
+        self._manager = manager.values if manager else defaults
+        self.socs = {model: self._manager[f"{_USUAL_NAMES[model]}_target_soc"] for model in STORE_ROLES}
+        # Its columns may name a store that is not there.
+        self._removed = ["output"] if "output" in basis.scenario.data else []
+        self._removed += [unit_key(name) for name, unit in units.items() if unit.role in STORE_ROLES]
 
     def values(self, layout: Layout | None, stores: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
         """`stores` has a unit's table for each model. No layout means no storage."""
+        values: dict[str, Any] = dict.fromkeys(self._removed)
+        for model, table in stores.items():
+            values[unit_key(self.names[model])] = {**table, "initial_soc": self.socs[model]}
         manager = {"model": "energy_manager", "strategy": "frequency_split"}
-        filters = {"fast_cutoff": layout.fast_cutoff, "slow_cutoff": layout.slow_cutoff} if layout else {}
-        return {
-            # Its columns may name a store that is not there.
-            "output": None,
-            **{unit_key(name): None for name in self._stores},
-            **{
-                unit_key(self.names[model]): {**table, "initial_soc": self.socs[model]}
-                for model, table in stores.items()
-            },
-            **{
-                unit_key(self.names["energy_manager"], key): value
-                for key, value in (manager | filters).items()
-            },
-        }
+        for key, value in (manager | (self._filters(layout) if layout else {})).items():
+            values[unit_key(self.names["energy_manager"], key)] = value
+        return values
+
+    def _filters(self, layout: Layout) -> dict[str, Any]:
+        filters = {"fast_cutoff": layout.fast_cutoff, "slow_cutoff": layout.slow_cutoff}
+        for model in layout.models:
+            key = f"{_USUAL_NAMES[model]}_restore_time"
+            cutoff = layout.slow_cutoff if model == "battery" else layout.fast_cutoff
+            filters[key] = max(self._manager[key], math.ceil(_RESTORING_LAG / (2.0 * math.pi * cutoff)))
+        return filters

@@ -27,6 +27,8 @@ def headlines(conclusions: Conclusions) -> list[Tile]:
     size, statistical = conclusions["size"], conclusions["statistical_size"]
     longest, last = conclusions["durations"][-1], conclusions["confirmations"][-1]
     span, level = _days(longest["duration_d"]), conclusions["levels_off_d"]
+    slope = conclusions["elements_per_doubling"]
+    rise = f"; each doubling still adds {slope:.0f} elements" if slope and slope >= 0.5 else ""
     served = f"all load served in {last['fully_served']} of {last['runs']} closed-loop runs"
     return [
         Tile("Confirmed size", f"{size['elements']} elements", f"{_bank(size)}; {served}", "good")
@@ -45,7 +47,7 @@ def headlines(conclusions: Conclusions) -> list[Tile]:
         Tile(
             "Levels off at",
             _days(level) if level else "not reached",
-            f"within {format_share(conclusions['level_tolerance'])} of the mean for {span}",
+            f"within {format_share(conclusions['level_tolerance'])} of the mean for {span}{rise}",
         ),
         Tile(
             "Mean load",

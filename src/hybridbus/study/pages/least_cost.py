@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...report import charts
-from ...report.page import Block, Cell, Chart, Code, Paragraph, Section, Table, Tile
+from ...report.page import Cell, Chart, Section, Table, Tile
 from ...report.palette import BLUE, GREEN, GREY, ORANGE
 from ...results.headlines import format_share
 from ..basis import Row
-from .wording import as_toml, number, settings, short
+from .wording import number, recipe, settings, short
 
 Conclusions = Mapping[str, Any]
 # The axis of unserved energy is logarithmic; designs that serve all the load stand at this share.
@@ -52,11 +52,7 @@ def sections(conclusions: Conclusions, rows: Sequence[Row]) -> list[Section]:
     rows = [row for row in rows if row[conclusions["minimise"]] is not None]
     best = conclusions["best"]
     names = list((best or conclusions["nearest"])["sizes"])
-    reuse: list[Block] = (
-        [Paragraph("The changes to the scenario that make it:"), Code(as_toml(best["values"]))]
-        if best
-        else []
-    )
+    reuse = recipe(best["values"]) if best else []
     return [
         Section("Cost against reliability", [_chart(conclusions, rows, names), _front(conclusions, names)]),
         Section(

@@ -5,11 +5,11 @@ from typing import Any
 
 from ...quantities import format_duration, format_si
 from ...report import charts
-from ...report.page import Block, Cell, Chart, Code, Columns, Details, Paragraph, Section, Table, Tile, Tiles
+from ...report.page import Block, Cell, Chart, Columns, Details, Paragraph, Section, Table, Tile, Tiles
 from ...report.palette import BLUE, GREY, ORANGE, series_colour
 from ...results.headlines import format_energy, format_share
 from ..basis import Row
-from .wording import NO_VALUE, as_toml, number
+from .wording import NO_VALUE, number, recipe
 
 Conclusions = Mapping[str, Any]
 _CONFIGURATIONS = {"battery": "Battery", "ultracapacitor": "Ultracapacitor", "both": "Both"}
@@ -50,21 +50,15 @@ def headlines(conclusions: Conclusions) -> list[Tile]:
 def sections(conclusions: Conclusions, rows: Sequence[Row]) -> list[Section]:
     designs, best = conclusions["designs"], conclusions["best"]
     tried = [design for design in designs if design["deviations"]]
-    chosen: list[Block] = (
-        [Paragraph("The changes to the scenario that make it:"), Code(as_toml(best["values"]))]
-        if best
-        else []
-    )
+    looped = any(len(design["deviations"]) > 1 for design in tried)
+    plots = [_costs(tried), *([_rounds(tried, conclusions)] if looped else [])]
     return [
         Section("Need for storage", _need(conclusions["no_storage"])),
         Section("Ideal stores", [_missions(designs)]),
         Section("Parts", _parts(designs, best)),
-        Section(
-            "Real models",
-            [Columns([_costs(tried), _rounds(tried, conclusions)]), _results(tried)] if tried else [],
-        ),
+        Section("Real models", [Columns(plots), _results(tried)] if tried else []),
         Section("Battery wear", _wear(tried, conclusions["simulated_s"])),
-        Section("Chosen design", chosen),
+        Section("Chosen design", recipe(best["values"]) if best else []),
     ]
 
 

@@ -32,7 +32,7 @@ def headlines(conclusions: Conclusions) -> list[Tile]:
             tiles.append(Tile(short(figure), number(lowest["mean"]), "the same at every point"))
         else:
             span = f"{number(lowest['mean'])} to {number(highest['mean'])}"
-            tiles.append(Tile(short(figure), span, f"lowest with {settings(points[0]['values'])}"))
+            tiles.append(Tile(short(figure), span, f"lowest at {settings(points[0]['values'])}"))
     return tiles
 
 
@@ -64,7 +64,7 @@ def _against_values(conclusions: Conclusions, figure: str, points: Sequence[Row]
     lines: dict[str, list[Row]] = {}
     for point in sorted(points, key=lambda point: point["values"][along]) if numeric else points:
         others = {name: value for name, value in point["values"].items() if name != along}
-        lines.setdefault(settings(others).removeprefix("variant = "), []).append(point)
+        lines.setdefault(settings(others), []).append(point)
     traces = []
     for index, (name, line) in enumerate(list(lines.items())[:_MOST_LINES]):
         found = [point["figures"][figure] for point in line]

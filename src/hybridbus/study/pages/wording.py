@@ -4,6 +4,7 @@ import json
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ...report.page import Block, Code, Paragraph
 from ...scenario.keys import join_key
 
 NO_VALUE = "–"
@@ -24,7 +25,12 @@ def interval(found: Mapping[str, Any]) -> str:
 
 
 def settings(values: Mapping[str, Any]) -> str:
-    return ", ".join(f"{short(name)} = {number(value, 6)}" for name, value in values.items())
+    return ", ".join(_setting(name, value) for name, value in values.items())
+
+
+def _setting(column: str, value: Any) -> str:
+    name, _, unit = column.removesuffix("]").rpartition(" [") if " [" in column else (column, "", "")
+    return str(value) if name == "variant" else f"{short(name)} = {number(value, 6)} {unit}".rstrip()
 
 
 def short(name: str) -> str:
@@ -37,6 +43,10 @@ def error_bars(estimates: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
         0.0 if found["mean_high"] is None else found["mean_high"] - found["mean"] for found in estimates
     ]
     return {"type": "data", "array": halves, "visible": any(halves), "thickness": 1.2}
+
+
+def recipe(values: Mapping[str, Any]) -> list[Block]:
+    return [Paragraph("These changes to the scenario make the design:"), Code(as_toml(values))]
 
 
 def as_toml(values: Mapping[str, Any]) -> str:

@@ -45,7 +45,7 @@ def command(
         typer.Option(
             "--platform",
             metavar="NAME",
-            help="Build native binaries for linux64, linux-arm64, win64, darwin64 or darwin-arm64; repeatable.",
+            help="Native binaries for linux64, linux-arm64, win64, darwin64 or darwin-arm64; repeatable.",
         ),
     ] = None,
     format: Annotated[

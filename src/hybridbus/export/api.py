@@ -34,9 +34,10 @@ def export_fmus(
     """Export a model, a model file, a scenario or, for None, every stock model. Returns the files written.
 
     A scenario gives one FMU per unit in the folder `out`. With `format`, or a suffix on `out`, of "ssp" it
-    gives one package, and of "fmu" one native FMU of the whole plant. `values` are a model's keys as a scenario
-    writes them, or a scenario's dotted keys. `notify` hears what the user should know, such as the step at which
-    a package is valid. Raises InputError, and then leaves earlier files as they were.
+    gives one package, and of "fmu" one native FMU of the whole plant. `values` are a model's keys as a
+    scenario writes them, or a scenario's dotted keys. `notify` hears what the user should know, such as the
+    step at which a package is valid; a warning starts with "warning: ". Raises InputError, or SimulationError
+    if a package's scenario does not run, and then leaves earlier files as they were.
     """
     out, values, notify = Path(out), values or {}, notify or (lambda _note: None)
     platforms = [platforms] if isinstance(platforms, str) else platforms

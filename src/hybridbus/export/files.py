@@ -26,7 +26,7 @@ class SafeNames:
 
     def claim(self, wanted: str) -> str:
         unaccented = "".join(c for c in unicodedata.normalize("NFKD", wanted) if not unicodedata.combining(c))
-        stem = re.sub(r"[^A-Za-z0-9_-]+", "_", unaccented)[:_LONGEST_NAME].strip("_-")
+        stem = re.sub(r"[^A-Za-z0-9-]+", "_", unaccented)[:_LONGEST_NAME].strip("_-")
         name = stem = stem if stem[:1].isalpha() else f"unit_{stem}".rstrip("_")
         count = 1
         while name.lower() in self._taken:

@@ -8,8 +8,8 @@ class BusBase(Model):
 
         C·(v − v₀)/h = Σ i(v)
 
-    exactly. v_seen is the voltage that the unit was given when it made the offer: where connections are a step
-    late, that is the voltage before v₀. Currents and energies are positive into the bus.
+    exactly. v_seen is the voltage that the unit was given when it made the offer: where connections are a
+    step late, that is the voltage before v₀. Currents and energies are positive into the bus.
     """
 
     capacitance: float = parameter(0.01, "F", "All the capacitance on the bus", positive=True)

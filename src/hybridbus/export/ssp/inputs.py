@@ -15,7 +15,7 @@ from ..values import first_values
 from .source import Change, ModelSource, assignment, linear
 from .structure import INPUTS, End
 
-# Per signal. The samples are part of the model's source, so that it needs no file and builds on either engine.
+# Per signal. The samples are in the model's source, so that it needs no file and builds on either engine.
 MOST_SAMPLES = 100_000
 _STEPS_PER_CHUNK = 1 << 16
 _SUMMARY = """Inputs: the scenario's weather, profiles and events.

@@ -6,6 +6,8 @@ from pathlib import Path
 
 import fmpy
 
+from hybridbus_master.description import read_description
+
 from ...cache import cache_folder
 from ...errors import InputError, Problem
 from ...quantities import format_duration
@@ -57,7 +59,12 @@ def _fmu(system: System, component: Component, build: Build, scratch: Path) -> P
 def _contents(
     system: System, structure: Structure, fmus: dict[str, Path], step: float, summary: str
 ) -> dict[str, str | bytes]:
-    descriptions = {name: fmpy.read_model_description(fmu, validate=False) for name, fmu in fmus.items()}
+    descriptions = {
+        part.name: read_description(part.folder)
+        if part.folder
+        else fmpy.read_model_description(fmus[part.name])
+        for part in structure.components
+    }
     heading = SafeNames().claim(system.document.path.stem), f"{system.title}. {summary}"
     grid = step, system.timing.time(system.plan.steps)
     files: dict[str, str | bytes] = {
@@ -95,18 +102,18 @@ def _notes(system: System, structure: Structure, trial: Trial) -> Iterator[str]:
     span = "the whole run" if whole else f"the first {format_duration(trial.span)}"
     if trial.passed:
         yield (
-            f"The package is valid at a step of {step}: with every connection a step late, each unit's energy "
-            f"over {span} was within {percent} of hybridbus's at that step."
+            f"The package is valid at a step of {step}: with every connection a step late, each unit's "
+            f"energy over {span} was within {percent} of hybridbus's at that step."
         )
     else:
-        outcome = "broke down" if trial.deviation == float("inf") else f"was {percent} off in a unit's energy"
+        outcome = f"broke down: {trial.fault}" if trial.fault else f"was {percent} off in a unit's energy"
         yield (
-            f"No step was found at which the package is valid. Even at {step}, with every connection a step "
-            f"late, the run {outcome}."
+            "No step was found at which the package is valid; a shorter simulation.duration lets shorter "
+            f"steps be tried. At {step}, with every connection a step late, the run {outcome}."
         )
     if trial.passed and trial.step < system.plan.step * (1 - 1e-9):
         yield f"The scenario's own step of {format_duration(system.plan.step)} is too long for such a master."
     if structure.sample_interval and structure.sample_interval > system.plan.step:
         yield f"Weather and profiles are held for {format_duration(structure.sample_interval)} at a time."
     if any(part.folder and part.starts for part in structure.components):
-        yield f'Have the master apply the parameter set "{PARAMETER_SET}": ready-made FMUs take their values from it.'
+        yield f'Have the master apply the parameter set "{PARAMETER_SET}", which ready-made FMUs need.'

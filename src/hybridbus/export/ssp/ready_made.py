@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-import fmpy
-
+from hybridbus_master.description import read_description
 from hybridbus_master.plan import SetEvent, Unit
 
 from ...errors import InputError
@@ -25,7 +24,7 @@ def refuse_unfit_units(system: System) -> None:
 
 
 def _obstacles(system: System, unit: Unit) -> Iterator[str]:
-    description = fmpy.read_model_description(unit.folder, validate=False)
+    description = read_description(unit.folder)
     if description.fmiVersion != "2.0" or description.coSimulation is None:
         yield "SSP 1.0 and its masters need an FMI 2.0 co-simulation FMU"
         return
@@ -37,7 +36,7 @@ def _obstacles(system: System, unit: Unit) -> Iterator[str]:
     fed = {link.variable for link in unit.inputs}
     for event in events:
         if event.variable not in fed:
-            yield f"an event changes {event.variable}, and a package can change only inputs that the scenario sets"
+            yield f"an event changes {event.variable}; only an input with a value in the scenario can change"
     read = {term.signal for each in system.plan.units for link in each.inputs for term in link.terms}
     if port := unit.port:
         read |= {port.signal, port.conductance or "", port.current_min or "", port.current_max or ""}
@@ -51,5 +50,5 @@ def _obstacles(system: System, unit: Unit) -> Iterator[str]:
 
 
 def repack(folder: Path, target: Path) -> None:
-    files = sorted(path for path in folder.rglob("*") if path.is_file())
+    files = sorted(path for path in folder.rglob("*") if path.is_file() and "__pycache__" not in path.parts)
     add_to_archive(target, {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}, "w")

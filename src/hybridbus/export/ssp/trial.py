@@ -1,7 +1,8 @@
 """Finds the step at which a package is valid, by running it the way other masters do."""
 
 import zipfile
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -22,15 +23,15 @@ from ...system.system import System
 from ...system.timing import Timing
 from ..builds import Build
 from .source import ModelSource
-from .structure import BUS, End, Structure
+from .structure import BUS, INPUTS, End, Structure
 
 # Half of the 2 % that is promised, which leaves room for the ways in which masters differ.
 TOLERANCE = 0.01
 # An energy below this share of all that passes the bus is judged against that share, not against itself.
 SMALL_SHARE = 1e-3
 DIVISORS = (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000)
-# Steps times FMUs in one trial, by the slowest engine in it: a few seconds' work.
-_BUDGETS = {"native": 20_000_000, "python": 500_000}
+# Steps times FMUs, by the slowest engine in a trial: for the first, which fixes the span, and for any.
+_BUDGETS = {"native": (5_000_000, 100_000_000), "python": (300_000, 6_000_000)}
 _LATCH = " latch"
 
 
@@ -38,13 +39,14 @@ _LATCH = " latch"
 class Trial:
     """Over the first `span` seconds at `step`, no energy was further than `deviation` from hybridbus's.
 
-    `energies` are hybridbus's own, by the bus output that should match.
+    `energies` are hybridbus's own, by the bus output that should match. `fault` says why a run broke down.
     """
 
     step: float
     span: float
     deviation: float
     energies: dict[str, float]
+    fault: str = ""
 
     @property
     def passed(self) -> bool:
@@ -52,10 +54,13 @@ class Trial:
 
 
 def find_step(system: System, structure: Structure, scratch: Path) -> Trial:
-    """The trial at the longest step that passes, from the scenario's own down; or else the last one tried."""
+    """The trial at the longest step that passes, from the scenario's own down; or else the last."""
     bench = _Bench(system, structure, scratch)
-    for divisor in DIVISORS:
-        if (trial := bench.run(divisor)).passed:
+    first, most = (budget // len(bench.delayed_units) for budget in _BUDGETS[bench.slowest_engine])
+    # Every trial covers the same span: a shorter one could pass merely by ending before the trouble.
+    steps = min(system.plan.steps, first)
+    for divisor in (divisor for divisor in DIVISORS if steps * divisor <= most):
+        if (trial := bench.run(steps * divisor, divisor)).passed:
             break
     return trial
 
@@ -88,18 +93,16 @@ class _Bench:
         return folder
 
     def _delayed_units(self) -> tuple[Unit, ...]:
-        """Our master passes values on at once. So a latch steps first, and all others read its copies."""
-        connections = self.structure.connections
+        """Our master passes values on at once, so units read copies that a latch takes after the step.
+
+        A copy starts at zero, so it holds the difference from the signal's first value.
+        """
+        connections, first = self.structure.connections, defaultdict(float, self._first_values())
         meters = [End(BUS, name) for pair in self.structure.meters.values() for name in pair]
-        source = ModelSource("latch", Model, "from hybridbus_fmus import Model, input_")
-        copies = tuple(
-            Input(source.declare("copy", 'input_(0.0, "", "")'), _held(start), (Term(_signal(start)),))
-            for start in dict.fromkeys(connections.values())
-        )
-        units = [Unit(_LATCH, self._folder(source.load(self.scratch)), inputs=copies)]
+        units = []
         for part in self.structure.components:
             inputs = tuple(
-                Input(end.variable, _signal(end), (Term(_held(start)),))
+                Input(end.variable, _signal(end), (Term(_held(start)),), first[start])
                 for end, start in connections.items()
                 if end.component == part.name
             )
@@ -110,16 +113,36 @@ class _Bench:
             folder = self._folder(part.model) if part.model else part.folder
             assert folder
             units.append(Unit(part.name, folder, part.starts, inputs, outputs, timeout=part.timeout))
-        return tuple(units)
+        latch = ModelSource("latch", Model, "from hybridbus_fmus import Model, input_")
+        copies = tuple(
+            Input(
+                latch.declare("copy", 'input_(0.0, "", "")'),
+                _held(start),
+                (Term(_signal(start)),),
+                -first[start],
+            )
+            for start in dict.fromkeys(connections.values())
+        )
+        return (*units, Unit(_LATCH, self._folder(latch.load(self.scratch)), inputs=copies))
 
-    def run(self, divisor: int) -> Trial:
+    def _first_values(self) -> Iterator[tuple[End, float]]:
+        yield End(BUS, "voltage"), self.system.plan.initial_voltage
+        for part in self.structure.components:
+            if part.name == INPUTS and part.model:
+                player = part.model()
+                player.start()
+                yield from ((End(INPUTS, name), getattr(player, name)) for name in player.variables)
+
+    def run(self, steps: int, divisor: int) -> Trial:
         plan = self.system.plan
-        steps = min(plan.steps * divisor, max(_BUDGETS[self.slowest_engine] // len(self.delayed_units), 1))
         timing = Timing(float(f"{plan.step / divisor:.12g}"), steps, 1)
         events = tuple(replace(event, step=event.step * divisor) for event in plan.events)
         finer = replace(plan, step=timing.step, steps=steps, events=events)
         ours = self._our_energies(replace(self.system, timing=timing, plan=finer))
-        theirs = self._delayed_energies(replace(finer, inputs=(), events=(), channels=(BUS_VOLTAGE,)))
+        try:
+            theirs = self._delayed_energies(replace(finer, inputs=(), events=(), channels=(BUS_VOLTAGE,)))
+        except Fault as fault:
+            return Trial(timing.step, timing.time(steps), np.inf, ours, str(fault))
         return Trial(timing.step, timing.time(steps), _deviation(ours, theirs), ours)
 
     def _our_energies(self, system: System) -> dict[str, float]:
@@ -141,16 +164,12 @@ class _Bench:
             energies[taken] = float(totals.power_in_sum[row]) * system.plan.step
         return energies
 
-    def _delayed_energies(self, plan: Plan) -> dict[str, float] | None:
-        """None if the run breaks down, as it may at too long a step."""
-        try:
-            with self._session(replace(plan, units=self.delayed_units), None) as session:
-                session.start()
-                for _ in session.chunks():
-                    pass
-                values = session.values()
-        except Fault:
-            return None
+    def _delayed_energies(self, plan: Plan) -> dict[str, float]:
+        with self._session(replace(plan, units=self.delayed_units), None) as session:
+            session.start()
+            for _ in session.chunks():
+                pass
+            values = session.values()
         meters = (name for pair in self.structure.meters.values() for name in pair)
         return {name: values[_signal(End(BUS, name))] for name in meters}
 
@@ -171,8 +190,6 @@ def _held(end: End) -> str:
     return f"{_LATCH}/{_signal(end)}"
 
 
-def _deviation(ours: Mapping[str, float], theirs: Mapping[str, float] | None) -> float:
-    if theirs is None:
-        return np.inf
+def _deviation(ours: Mapping[str, float], theirs: Mapping[str, float]) -> float:
     floor = max(SMALL_SHARE * sum(ours.values()) / 2, 1e-9)
     return max(abs(theirs[name] - energy) / max(energy, floor) for name, energy in ours.items())

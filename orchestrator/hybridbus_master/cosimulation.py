@@ -11,7 +11,7 @@ from . import memory, tables
 from .faults import Fault, LoadFault
 from .instance import Instance, describe
 from .loop import run_steps
-from .plan import Coupling, Plan, SetEvent, SwitchEvent, Unit
+from .plan import Coupling, Plan, SetEvent, SwitchEvent
 from .ports import CURRENT, OFFERED
 from .rocking import rocking_advice, rocking_resistance
 from .wiring import Wiring
@@ -48,7 +48,7 @@ class CoSimulation:
         self.closed = False
 
     @contextmanager
-    def _calling(self, unit: str, doing: str = "") -> Iterator[None]:
+    def _calling(self, unit: str) -> Iterator[None]:
         """Tell the parent whose code is running, in case it crashes or hangs, and name it in any error."""
         self.status[tables.ACTIVE_UNIT] = self.positions[unit]
         self.status[tables.HEARTBEAT] += 1
@@ -60,17 +60,19 @@ class CoSimulation:
             raise LoadFault(unit, str(error)) from error
         except Exception as error:  # FMPy raises plain Exception
             time = int(self.status[tables.STEP]) * self.plan.step
-            raise Fault(unit, f"{doing}{str(error).rstrip('.')}", time) from error
+            raise Fault(unit, str(error).rstrip("."), time) from error
         self.status[tables.ACTIVE_UNIT] = tables.NO_UNIT
 
     def initialize(self) -> None:
         """Parameters first; then, in initialisation mode, exchange values until they stop changing."""
         plan, signals = self.plan, self.program.signals
         for unit, instance in zip(plan.units, self.instances, strict=True):
-            self._set_parameters(unit, instance, inputs=False)
+            # A constant for an input, such as a string, has to wait for initialisation mode.
+            inputs = {name: value for name, value in unit.parameters.items() if instance.is_input(name)}
             with self._calling(unit.name):
+                instance.set({name: value for name, value in unit.parameters.items() if name not in inputs})
                 instance.enter_initialization((plan.steps + unit.step_multiple + 1) * plan.step)
-            self._set_parameters(unit, instance, inputs=True)
+                instance.set(inputs)
         # A unit that is tripped from the start must not take part in the initial balance.
         for event in self.events:
             if event.step == 0 and isinstance(event, SwitchEvent):
@@ -87,13 +89,6 @@ class CoSimulation:
         for port in self.program.ports:
             if port["kind"] != tables.VOLTAGE_PORT:
                 signals[port["slot"] + CURRENT] = signals[port["slot"] + OFFERED]
-
-    def _set_parameters(self, unit: Unit, instance: Instance, inputs: bool) -> None:
-        """A constant for an input, such as a string, has to wait for initialisation mode."""
-        for name, value in unit.parameters.items():
-            if instance.is_input(name) == inputs:
-                with self._calling(unit.name, f"setting {name}: "):
-                    instance.set(name, value)
 
     def advance(self, buffer: int, end: int) -> bool:
         """Take the steps up to `end`, stopping for events on the way. Returns whether the run is over."""
@@ -129,8 +124,8 @@ class CoSimulation:
             self.program.inputs[row] = (float(event.value), 0.0, 0, 0, 0)
             link = next(link for link in self.plan.units[position].inputs if link.variable == event.variable)
             self.program.signals[self.wiring.slots[link.signal]] = float(event.value)
-        with self._calling(event.unit, f"setting {event.variable}: "):
-            self.instances[position].set(event.variable, event.value)
+        with self._calling(event.unit):
+            self.instances[position].set({event.variable: event.value})
 
     def _explain(self, outcome: int) -> Fault:
         time = int(self.status[tables.STEP]) * self.plan.step

@@ -4,11 +4,13 @@ import contextlib
 import ctypes
 import os
 import re
+from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from fmpy import fmi2
+from fmpy.fmi1 import FMICallException
 from fmpy.logging import addLoggerProxy
 
 from . import tables
@@ -36,7 +38,7 @@ class Instance:
         self.description, self.variables = describe(unit.folder)
         self.is_fmi3 = self.description.fmiVersion.startswith("3")
         self.real = "Float64" if self.is_fmi3 else "Real"
-        self._arrays: dict[int, list[Any]] = {}
+        self._held: dict[str, list[Any]] = {}
         self.fmu = load_library(unit.name, unit.folder, self.description)
         self._integrator = None if self.description.coSimulation else self._make_integrator()
         tool = (self.description.generationTool or "").lower()
@@ -94,23 +96,28 @@ class Instance:
     def is_input(self, name: str) -> bool:
         return bool(self.variables.find(name).variable.causality == "input")
 
-    def set(self, name: str, value: Value) -> None:
-        handle = self.variables.find(name)
-        if handle.storage is not None and handle.storage >= tables.INT8:
-            value = value if isinstance(value, int) else round(float(value))
-        values: list[Any] = [value]
-        if handle.size > 1:
-            # FMI 3 sets an array whole.
-            if handle.reference not in self._arrays:
-                self._arrays[handle.reference] = [type(value)(start) for start in handle.start_values()]
-            values = self._arrays[handle.reference]
-            values[handle.index] = value
-        structural = handle.variable.causality == "structuralParameter"
-        if structural:
-            self.fmu.enterConfigurationMode()
-        getattr(self.fmu, f"set{handle.accessor}")([handle.reference], values)
-        if structural:
-            self.fmu.exitConfigurationMode()
+    def set(self, values: Mapping[str, Value]) -> None:
+        """One call for each variable, since FMI 3 sets an array whole."""
+        touched = {}
+        for name, value in values.items():
+            handle = self.variables.find(name)
+            if handle.storage is not None and handle.storage >= tables.INT8 and not isinstance(value, int):
+                value = round(float(value))
+            if (key := handle.variable.name) not in self._held:
+                starts = handle.start_values() if handle.size > 1 else [value]
+                self._held[key] = [type(value)(start) for start in starts]
+            self._held[key][handle.index] = value
+            touched[key] = handle
+        for key, handle in touched.items():
+            structural = handle.variable.causality == "structuralParameter"
+            if structural:
+                self.fmu.enterConfigurationMode()
+            try:
+                getattr(self.fmu, f"set{handle.accessor}")([handle.reference], self._held[key])
+            except FMICallException as error:
+                raise RuntimeError(f"setting {key}: {error}") from error
+            if structural:
+                self.fmu.exitConfigurationMode()
 
     def enter_initialization(self, stop_time: float) -> None:
         if self.is_fmi3:

@@ -14,7 +14,7 @@ from ..scenario.fields import read_quantity
 from ..scenario.keys import Key
 from ..scenario.signal_schema import Link
 from .conventions import Conventions, Feed
-from .unit import UnitSpec
+from .unit import STORE_ROLES, UnitSpec
 
 
 def weather_inputs(unit: UnitSpec) -> list[str]:
@@ -38,6 +38,9 @@ class Connector:
         if manager and manager not in self.conventions.managers:
             cause = f'"{manager}" is not an energy manager{suggest(manager, self.conventions.managers)}'
             self.findings.refuse((*unit.key, "manager"), cause)
+        if unit.role in STORE_ROLES and not unit.gives("soc") and self.conventions.manager_of(unit):
+            cause = "gives no state of charge, so the energy manager cannot see it run empty; map signals.soc"
+            self.findings.warn(unit.key, cause)
         found = []
         for name in unit.names("input"):
             key, value = unit.settings.get(name, (unit.key, None))

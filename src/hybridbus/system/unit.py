@@ -86,5 +86,8 @@ class UnitSpec:
     def names(self, causality: str) -> list[str]:
         return [name for name, pin in self.pins.items() if pin.declared.causality == causality]
 
+    def takes(self, name: str) -> bool:
+        return name in self.pins and self.pins[name].declared.causality == "input"
+
     def gives(self, name: str) -> bool:
         return name in self.pins and self.pins[name].declared.causality == "output"

@@ -1,4 +1,4 @@
-"""The model file in docs/native.md works as the page says."""
+"""The model file in docs/adding-a-model.md works as the page says."""
 
 import re
 from pathlib import Path
@@ -11,7 +11,7 @@ ROOT = Path(__file__).parents[2]
 
 
 def test_flywheel_runs_alike_on_both_engines(compiler, tmp_path):
-    page = (ROOT / "docs" / "native.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "adding-a-model.md").read_text(encoding="utf-8")
     (tmp_path / "flywheel.py").write_text(re.search(r"```python\n(.*?)```", page, re.S)[1])
     scenario = hybridbus.load(ROOT / "scenarios" / "with_storage_4hz.toml").with_values(
         {"units.ultracap": {"model": str(tmp_path / "flywheel.py")}, "simulation.duration": "2 s"}

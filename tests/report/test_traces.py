@@ -29,14 +29,14 @@ def traces_of(small_system):
 @pytest.mark.parametrize("planned", [100_003, 900_000])
 def test_thinning_keeps_peaks_and_energy(traces_of, planned):
     powers = np.random.default_rng(0).normal(5.0, 1.0, (2, 100_003))
-    powers[0, [777, 60_001]] = 1e3, -1e3
+    powers[0, [0, 777, 60_001]] = 1e6, 1e3, -1e3
     traces = traces_of(powers, planned)
     low, mean, high = traces.envelope("battery.power")
     assert (low.min(), high.max()) == (-1e3, 1e3)
     assert traces.times[high.argmax()] == pytest.approx(7.77, abs=traces.width * STEP)
     assert np.all((low <= mean) & (mean <= high))
     whole = traces.integral("battery.power", np.array([100_002 * STEP]))
-    assert whole == pytest.approx(powers[0].sum() * STEP)
+    assert whole == pytest.approx((powers[0, 1] + powers[0, 1:].sum()) * STEP)
 
 
 @pytest.mark.parametrize("samples", [50_001, 1_000_001])

@@ -50,8 +50,12 @@ class Traces:
         first, end = chunk.first, chunk.first + len(chunk)
         buckets = slice(first // self.width, (end - 1) // self.width + 1)
         starts = np.maximum(np.arange(buckets.start, buckets.stop) * self.width - first, 0)
+        powers = chunk.powers
+        if first == 0 and len(chunk) > 1:
+            # The power at time zero lasts no time, and can be an inrush that no step sees.
+            powers = np.concatenate([powers[:, 1:2], powers[:, 1:]], axis=1)
         row = 0
-        for block in (chunk.voltage[None], chunk.powers, chunk.recorded):
+        for block in (chunk.voltage[None], powers, chunk.recorded):
             cells = slice(row, row + len(block)), buckets
             for combine, table in (
                 (np.minimum, self._lowest),
@@ -63,7 +67,7 @@ class Traces:
         for start, snippet in zip(self._snippet_starts, self._snippets, strict=True):
             low, high = max(start, first), min(start + snippet.shape[1], end)
             if low < high:
-                snippet[:, low - start : high - start] = chunk.powers[:, low - first : high - first]
+                snippet[:, low - start : high - start] = powers[:, low - first : high - first]
         self._samples = end
 
     @property

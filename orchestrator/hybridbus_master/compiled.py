@@ -1,5 +1,7 @@
 """How the master's inner functions are compiled."""
 
+import hashlib
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -11,4 +13,14 @@ intrinsic: Any = numba.extending.intrinsic
 
 # These functions allocate nothing, so they can do without reference counting, which would dominate a step.
 inner = _njit(error_model="numpy", _nrt=False, forceinline=True, no_cpython_wrapper=True)
-entry = _njit(error_model="numpy", _nrt=False, cache=True)
+
+
+def entry(function: Any) -> Any:
+    """Compile a function that Python calls, and keep the machine code on disk.
+
+    numba would notice only a change in the function's own file, and run stale code after one in a callee's.
+    """
+    compiled = _njit(error_model="numpy", _nrt=False, cache=True)(function)
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    compiled._cache._cache_file._source_stamp = hashlib.sha256(sources).digest()
+    return compiled

@@ -47,7 +47,13 @@ VENDORS = """
 [units.acme]
 fmu = "{script}"
 parameters = {{ n_cells = 15, Q_nom = "50 Ah" }}
-port = {{ kind = "voltage", voltage = "U_term", current = "I_pack", positive = "from_bus", resistance = 0.04 }}
+
+[units.acme.port]
+kind = "voltage"
+voltage = "U_term"
+current = "I_pack"
+positive = "from_bus"
+resistance = "40 mohm"
 
 [units.lamp]
 fmu = "load.fmu"
@@ -86,7 +92,7 @@ class Package:
         return json.loads(python(MASTERS, master, self.path, step, round(self.stop / step)))
 
     def assert_matches(self, found, renamed=None):
-        units = {name: unit for name, unit in self.summary["units"].items() if "energy_out_kwh" in unit}
+        units = {name: unit for name, unit in self.summary["units"].items() if name != "manager"}
         ours = {
             f"{(renamed or {}).get(name, name)}_energy_{way}": unit[f"energy_{way}_kwh"] * 3.6e6
             for name, unit in units.items()

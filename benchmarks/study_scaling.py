@@ -59,12 +59,9 @@ def overhead() -> None:
 def farm(draws: int) -> None:
     seconds, done, summary = timed(None, {"battery_sizing.draws": draws})
     found, cases = summary["battery_sizing"], draws * len(PAPER)
-    print(
-        f"Farm: {cases} cases in {done[cases - 1]:.1f} s (guide: 110 in 60 s), {seconds:.1f} s with the closed loop"
-    )
-    print(
-        f"  mean load {found['mean_load_w']:.0f} W; levels off at {found['levels_off_d']} d; size {found['size']}"
-    )
+    print(f"Farm: {cases} cases in {done[cases - 1]:.1f} s (guide: 110 in 60 s); {seconds:.1f} s in all")
+    print(f"  mean load {found['mean_load_w']:.0f} W; levels off at {found['levels_off_d']} d")
+    print(f"  confirmed size: {found['size']}")
     print("  days   mean  deviation  Table 6  difference")
     for entry in found["durations"]:
         days, mean, deviation = entry["duration_d"], entry["elements"]["mean"], entry["elements"]["deviation"]

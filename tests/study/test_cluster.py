@@ -13,6 +13,7 @@ import pytest
 from hybridbus.errors import InputError, SimulationError
 from hybridbus.study import run_study
 from study.helpers import SCENARIO, SLOW_SWEEP, finished_keys, wait_until
+from vendor.makers import CONTRACT, HEAD, SETTLED, strict_fmu
 
 distributed = pytest.importorskip("distributed")
 dask = pytest.importorskip("dask")
@@ -90,6 +91,17 @@ def test_workers_get_their_files_and_give_the_local_results(cluster, write_study
         assert len(list(cache.glob("fmus/*-native-*"))) == 3
 
 
+def test_a_vendors_fmu_is_sent_and_its_crash_fails_one_case(cluster, write_study, out):
+    path = write_study('[sweep]\n"units.pack.parameters.fault" = ["segfault", "none"]', HEAD + CONTRACT)
+    fmu = strict_fmu(path.with_name("Pack.fmu"))
+    cases = run_study(
+        path, out, scheduler=cluster.address, progress=lambda done, _: done and fmu.unlink(True)
+    ).cases
+    assert list(cases["status"]) == ["failed", "completed"]
+    assert "crashed" in cases["message"][0]
+    assert cases["bus.v_max"][1] == pytest.approx(SETTLED, rel=1e-3)
+
+
 def test_losing_a_worker_loses_no_case_and_losing_all_no_finished_one(cluster, write_study, out):
     """One test, since it takes the cluster apart."""
     path = write_study(SLOW_SWEEP)
@@ -128,3 +140,9 @@ def test_a_scheduler_that_does_not_answer_is_bad_input(write_study, out):
             run_study(write_study(SLOW_SWEEP), out, scheduler=address)
         with pytest.raises(InputError, match="is for local processes"):
             run_study(write_study(SLOW_SWEEP), out, scheduler=address, jobs=2)
+
+
+@pytest.mark.parametrize("address", ["nonsense://127.0.0.1:1", "127.0.0.1", "127.0.0.1:99999"])
+def test_a_malformed_address_is_bad_input(write_study, out, address):
+    with pytest.raises(InputError, match="is not an address"):
+        run_study(write_study(SLOW_SWEEP), out, scheduler=address)

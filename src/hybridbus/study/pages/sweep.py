@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...report import charts
-from ...report.page import Block, Chart, Columns, Details, Section, Table, Tile
+from ...report.page import Block, Chart, Columns, Details, Paragraph, Section, Table, Tile
 from ...report.palette import BLUE, series_colour
 from ...results.headlines import format_share
 from ..basis import Row
@@ -44,8 +44,10 @@ def _blocks(conclusions: Conclusions, figure: str, rows: Sequence[Row]) -> list[
     points = _points_with(conclusions, figure)
     if conclusions["swept"]:
         plots = [_against_values(conclusions, figure, points)]
-    else:
+    elif points[0]["figures"][figure]["deviation"]:
         plots = [_histogram(figure, rows)]
+    else:
+        return [Paragraph(f"{number(points[0]['figures'][figure]['mean'])} in every draw.")]
     if any(
         value is not None
         for point in points

@@ -17,11 +17,12 @@ def number(value: Any, digits: int = 4) -> str:
 
 
 def interval(found: Mapping[str, Any]) -> str:
-    return (
-        NO_VALUE
-        if found["mean_low"] is None
-        else f"{number(found['mean_low'])} to {number(found['mean_high'])}"
-    )
+    """With as many digits as it takes to tell the ends apart."""
+    low, high = found["mean_low"], found["mean_high"]
+    if low is None:
+        return NO_VALUE
+    digits = next((digits for digits in range(4, 9) if number(low, digits) != number(high, digits)), 4)
+    return f"{number(low, digits)} to {number(high, digits)}"
 
 
 def settings(values: Mapping[str, Any]) -> str:

@@ -4,6 +4,7 @@ import concurrent.futures
 import contextlib
 import hashlib
 import io
+import logging
 import uuid
 import zipfile
 from collections.abc import Iterator, Mapping
@@ -12,6 +13,8 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from distributed import Client, KilledWorker, WorkerPlugin, as_completed
+from distributed.comm import get_address_host_port
+from distributed.utils import silence_logging_cmgr
 
 from ...cache import cache_folder, cached_folder
 from ...errors import InputError, Problem, SimulationError
@@ -60,9 +63,10 @@ class Cluster:
     def __init__(self, address: str) -> None:
         self._address = address
         self._delivered: list[str] = []
+        self._check_address()
         try:
             self._client = Client(address, set_as_default=False, name="hybridbus")
-        except (OSError, ValueError, TypeError) as error:
+        except (OSError, ImportError, ValueError, TypeError) as error:
             raise self._refusal(f"no Dask scheduler answers there ({error})") from None
         try:
             self._check_workers()
@@ -72,6 +76,15 @@ class Cluster:
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(Problem(cause, place=f"scheduler {self._address}"))
+
+    def _check_address(self) -> None:
+        """A client that is given a malformed address hangs when Python exits."""
+        try:
+            host, port = get_address_host_port(self._address)
+        except ValueError:
+            host, port = "", 0
+        if not host or not 0 < port < 2**16:
+            raise self._refusal("is not an address such as tcp://HOST:8786")
 
     def _check_workers(self) -> None:
         try:
@@ -96,7 +109,7 @@ class Cluster:
             for future in as_completed(futures, loop=self._client.loop):
                 yield keys[future.key], _outcome(future)
         except (OSError, RuntimeError, concurrent.futures.CancelledError) as error:
-            cause = str(error).split("\n")[0] or type(error).__name__
+            cause = getattr(error, "reason", None) or str(error).split("\n")[0] or type(error).__name__
             raise SimulationError(
                 f"the cluster at {self._address} was lost ({cause}); finished cases are kept, "
                 "so run the study again to go on"
@@ -124,7 +137,9 @@ class Cluster:
             for name in self._delivered:
                 with contextlib.suppress(OSError, ValueError, RuntimeError):
                     self._client.unregister_worker_plugin(name)
-        self._client.close()
+        # After the loss of its scheduler, the client logs a traceback of its attempt to reconnect.
+        with silence_logging_cmgr(logging.CRITICAL):
+            self._client.close()
 
 
 def _outcome(future: Any) -> Outcome:

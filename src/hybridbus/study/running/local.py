@@ -106,7 +106,8 @@ class _Slot:
             if self._closed:
                 raise EOFError
             if self._process is None:
-                boot = f"import sys; sys.path[:] = {sys.path!r}; from {__name__} import serve; serve()"
+                path = list(map(str, sys.path))
+                boot = f"import sys; sys.path[:] = {path!r}; from {__name__} import serve; serve()"
                 self._process = subprocess.Popen(
                     [sys.executable, "-c", boot],
                     stdin=subprocess.PIPE,

@@ -16,6 +16,8 @@ from .faults import LoadFault
 
 # Modules that gave way to others of the same name; their FMUs still use them.
 _displaced: list[ModuleType] = []
+# The functions of each library, by its handle and interface. Libraries are never unloaded.
+_bound: dict[tuple[int, str], tuple[Any, dict[str, Any]]] = {}
 
 
 class _Functions:
@@ -41,10 +43,16 @@ class _Tolerant:
 
     dll: Any
     modelIdentifier: str
+    _functions: dict[str, Any]
 
     def _loadFunctions(self) -> None:
-        self.dll = _Functions(self.dll, self.modelIdentifier)
-        super()._loadFunctions()  # type: ignore[misc]
+        # Binding the functions takes milliseconds, which a study would spend again on every case.
+        key = self.dll._handle, type(self).__name__
+        if key not in _bound:
+            self.dll = _Functions(self.dll, self.modelIdentifier)
+            super()._loadFunctions()  # type: ignore[misc]
+            _bound[key] = self.dll, self._functions
+        self.dll, self._functions = _bound[key]
 
 
 def load_library(unit: str, folder: Path, description: Any) -> Any:

@@ -28,7 +28,6 @@ def model_description(
         fmiVersion="2.0",
         modelName=model.name,
         description=model.summary(),
-        license="MIT",
         variableNamingConvention="structured",
     )
     root.attrib.update(identity)

@@ -45,12 +45,12 @@ def summarize(record: RunRecord) -> dict[str, Any]:
 
 
 def _bus(record: RunRecord) -> dict[str, Any]:
-    bus, totals = record.system.bus, record.totals
+    bus, totals, initial = record.system.bus, record.totals, record.system.plan.initial_voltage
     return {
         "v_nominal": bus.voltage,
-        "v_min": float(min(totals.voltage.lowest[0], bus.voltage)),
-        "v_max": float(max(totals.voltage.highest[0], bus.voltage)),
-        "v_mean": float(totals.voltage.sum[0] / totals.steps) if totals.steps else bus.voltage,
+        "v_min": float(min(totals.voltage.lowest[0], initial)),
+        "v_max": float(max(totals.voltage.highest[0], initial)),
+        "v_mean": float(totals.voltage.sum[0] / totals.steps) if totals.steps else initial,
         "band": bus.band,
         "time_out_of_band_s": record.system.timing.time(totals.steps_out_of_band),
     }

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator
+from pydantic import BeforeValidator, ConfigDict, Field, PlainValidator, ValidationInfo, field_validator
 
 from ..data import DataOptions
 from .fields import Duration, Height, Instant, Share, Table, in_unit
@@ -36,11 +36,20 @@ class Simulation(Table):
 
 class Bus(Table):
     voltage: Annotated[float, in_unit("V", 0.1, 1e7)]
-    """Nominal and initial voltage."""
+    """Nominal voltage."""
+    initial_voltage: Annotated[float, in_unit("V", 0.1, 1e7)] | None = None
+    """Voltage at the start; by default the nominal one."""
     capacitance: Annotated[float, in_unit("F", 1e-9)]
     """All the capacitance on the bus."""
     band: Share = 0.05
     """Deviation from nominal beyond which the voltage counts as out of band."""
+
+    @field_validator("initial_voltage")
+    @classmethod
+    def _near_nominal(cls, value: float, info: ValidationInfo) -> float:
+        if not 0.5 <= value / info.data.get("voltage", value) <= 1.5:
+            raise ValueError("must be within half of the nominal voltage")
+        return value
 
 
 class Output(Table):

@@ -75,7 +75,7 @@ def build_system(document: Document) -> System:
     plan = Plan(
         step=timing.step,
         steps=timing.steps,
-        initial_voltage=bus.voltage,
+        initial_voltage=bus.initial_voltage or bus.voltage,
         capacitance=bus.capacitance,
         units=planning.plan_units(units, inputs, recorded),
         inputs=tuple(signals),

@@ -66,7 +66,7 @@ class Conventions:
         if name == "voltage":
             return Feed((Term(BUS_VOLTAGE),))
         if name == "port_current":
-            return Feed((Term(port_signal(unit.name, "mean_current")),))
+            return Feed((Term(port_signal(unit.name, "current" if unit.settles else "mean_current")),))
         if unit.role == "controller":
             feed = self._measurement(unit, name)
             return feed if feed and (feed.terms or feed.offset) else None

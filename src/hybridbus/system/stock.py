@@ -125,7 +125,7 @@ def _resolve(
         for name, cause in conflicts:
             findings.refuse((*unit.key, name), cause)
         if not conflicts:
-            unit.size = _size(model, unit.values)
+            unit.size = size_of(model, unit.values)
     except (ArithmeticError, ValueError, LookupError, TypeError, AttributeError, NameError) as error:
         findings.refuse(
             unit.key, f"{model.name} cannot work with these values ({type(error).__name__}: {error})"
@@ -144,7 +144,7 @@ def _as_declared(value: Any, variable: Variable) -> Any:
     return tuple(map(float, value)) if variable.size else type(variable.default)(value)
 
 
-def _size(model: type[Model], values: Mapping[str, Any]) -> float | None:
+def size_of(model: type[Model], values: Mapping[str, Any]) -> float | None:
     on_the_bus = {"voltage": values["nominal_voltage"]} if issubclass(model, BusUnit) else {}
     trial = model(**values, **on_the_bus)
     trial.start()

@@ -1,19 +1,34 @@
-import importlib
+from pathlib import Path
 
 import pytest
 
+from hybridbus.validation import suite, wording
 from hybridbus.validation.bench import settling_time
 from hybridbus.validation.comparison import Comparison
+from hybridbus.validation.page import validation_page
+
+MANUAL = Path(__file__).parents[2] / "docs" / "validation.md"
 
 
-@pytest.mark.parametrize("paper", ["belouda", "kolesnik", "grid_tied", "icaza"])
-def test_the_papers_figures_are_met(paper):
-    found = importlib.import_module(f"hybridbus.validation.{paper}").comparisons()
+@pytest.mark.parametrize("group", suite.GROUPS)
+def test_the_figures_are_met_and_the_manual_lists_them(group):
+    found = suite.run_group(group)
     assert [(each.name, each.ours) for each in found if not each.passed] == []
-    assert len({each.name for each in found}) == len(found) > 5
+    assert len({each.name for each in found}) == len(found) > 3
     assert all(each.note for each in found if each.status != "reproduced")
     curves = [curve for each in found if each.plot for curve in each.plot.curves]
     assert curves and all(len(curve.x) == len(curve.y) > 0 for curve in curves)
+
+    summary = suite.summarize(found, [])
+    assert validation_page(found, summary).count('class="plot"') == sum(bool(each.plot) for each in found)
+    rows = [line.strip("| ").split(" | ") for line in MANUAL.read_text(encoding="utf-8").splitlines()]
+    listed = {row[0]: row for row in rows}
+    for entry in summary["comparisons"]:
+        name, *_, verdict = wording.row(entry)
+        assert listed[name][4] == verdict
+        # A figure near its rounding error differs between machines, so the tolerance gives the scale.
+        ours = float(listed[name][2].replace("−", "-").replace(",", ""))
+        assert ours == pytest.approx(entry["ours"], rel=0.02, abs=0.02 * entry["tolerance"]), name
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 """Ways to put a model or a shipped scenario on the test bench."""
 
 from collections.abc import Mapping, Sequence
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,9 @@ from hybridbus_fmus import Model
 from ..examples import examples_folder
 from ..results.result import Result
 from ..scenario.scenario import load
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SomeModel = TypeVar("SomeModel", bound=Model)
 
@@ -46,3 +49,17 @@ def settling_time(time: ArrayLike, error: ArrayLike, band: float, start: float, 
     times = np.asarray(time)
     outside = times[(times >= start) & (times < end) & (np.abs(error) > band)]
     return float(outside[-1] - start) if outside.size else 0.0
+
+
+def sine(mean: float, amplitude: float, frequency: float) -> dict[str, Any]:
+    """A signal's table for a scenario."""
+    return {"kind": "sine", "mean": mean, "amplitude": amplitude, "frequency": frequency}
+
+
+def phasor(series: "pd.DataFrame", column: str, frequency: float, start: float) -> complex:
+    """The complex amplitude of a column at this frequency from `start` on, without any straight drift."""
+    rows = series[series["time"] >= start]
+    time = rows["time"].to_numpy()
+    angle = 2.0 * np.pi * frequency * time
+    basis = np.transpose([np.cos(angle), -np.sin(angle), np.ones(len(time)), time - time.mean()])
+    return complex(*np.linalg.lstsq(basis, rows[column].to_numpy())[0][:2])

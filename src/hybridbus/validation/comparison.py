@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 Bound = Literal["within", "at_most", "at_least"]
 Status = Literal["reproduced", "calibrated", "unreproducible"]
+VERDICTS = ("met", "calibrated", "unreproducible", "missed")
 
 
 @dataclass(frozen=True)
@@ -19,9 +20,13 @@ class Curve:
 
 @dataclass(frozen=True)
 class Plot:
+    """With no `title` it takes the name of its comparison."""
+
     x_label: str
     y_label: str
     curves: list[Curve]
+    log_x: bool = False
+    title: str = ""
 
 
 @dataclass(frozen=True)
@@ -54,3 +59,9 @@ class Comparison:
         if self.bound == "at_least":
             return bool(excess >= (self.tolerance if self.published is None else -self.tolerance))
         return bool(abs(excess) <= self.tolerance)
+
+    @property
+    def verdict(self) -> str:
+        if not self.passed:
+            return "missed"
+        return "met" if self.status == "reproduced" else self.status

@@ -11,6 +11,7 @@ from hybridbus_fmus.models.tracking_wind import TrackingWind
 
 from .bench import drive, run_example, settling_time, started
 from .comparison import Comparison, Curve, Plot
+from .references import pvlib_module
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,22 +42,13 @@ def _array(**values: float | str) -> PvArray:
 
 
 def _one_diode() -> Comparison:
-    from pvlib.pvsystem import calcparams_desoto, i_from_v
+    from pvlib.pvsystem import i_from_v
 
     array = _array(second_saturation_current=0.0)
     gaps = []
     for irradiance, celsius in CONDITIONS:
         array.expose(irradiance, celsius)
-        module = calcparams_desoto(
-            irradiance,
-            celsius,
-            alpha_sc=array.photocurrent_drift,
-            a_ref=array.diode_voltage,
-            I_L_ref=array.photocurrent,
-            I_o_ref=array.saturation_current,
-            R_sh_ref=array.shunt_resistance,
-            R_s=array.series_resistance,
-        )
+        module = pvlib_module(array, irradiance, celsius)
         volts = np.linspace(0.0, 40.0, 41)
         ours = np.array([array.current_at(voltage) for voltage in volts])
         gaps.append(np.max(np.abs(ours - np.maximum(i_from_v(volts, *module), 0.0))))

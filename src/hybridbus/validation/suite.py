@@ -1,0 +1,60 @@
+"""Runs the groups of comparisons, and sums them up as the content of validation.json."""
+
+import importlib
+import math
+from collections.abc import Callable, Sequence
+from importlib.metadata import version
+from typing import Any
+
+from ..errors import HybridbusError
+from .comparison import VERDICTS, Comparison
+
+VERSION = 1
+# Modules of this package, each with a function `comparisons`.
+GROUPS = ("tankari", "belouda", "belouda_sizing", "kolesnik", "grid_tied", "icaza", "stability", "references")
+
+
+def run_group(name: str) -> list[Comparison]:
+    return list(importlib.import_module(f"{__package__}.{name}").comparisons())
+
+
+def run_groups(progress: Callable[[int, int], None] | None) -> tuple[list[Comparison], list[str]]:
+    """The comparisons, and why any group could not be run. One that fails does not stop the rest."""
+    comparisons, failures = [], []
+    for done, name in enumerate(GROUPS):
+        if progress:
+            progress(done, len(GROUPS))
+        try:
+            comparisons += run_group(name)
+        except HybridbusError as error:
+            failures.append(f"{name}: {error}")
+    return comparisons, failures
+
+
+def summarize(comparisons: Sequence[Comparison], failures: Sequence[str]) -> dict[str, Any]:
+    return {
+        "version": VERSION,
+        "passed": not failures and all(each.passed for each in comparisons),
+        "counts": {verdict: sum(each.verdict == verdict for each in comparisons) for verdict in VERDICTS},
+        "failures": list(failures),
+        "packages": {name: version(name) for name in ("hybridbus", "pvlib", "control", "scipy")},
+        "comparisons": [entry(each) for each in comparisons],
+    }
+
+
+def entry(comparison: Comparison) -> dict[str, Any]:
+    def number(value: float | None) -> float | None:
+        return float(value) if value is not None and math.isfinite(value) else None
+
+    return {
+        "source": comparison.source,
+        "name": comparison.name,
+        "unit": comparison.unit,
+        "published": number(comparison.published),
+        "ours": number(comparison.ours),
+        "tolerance": number(comparison.tolerance),
+        "bound": comparison.bound,
+        "status": comparison.status,
+        "verdict": comparison.verdict,
+        "note": comparison.note,
+    }

@@ -4,6 +4,8 @@ Wants two idle cores. Each figure comes from `run_study` itself, in a new folder
 """
 
 import argparse
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Mapping
@@ -37,6 +39,15 @@ def draws_of(duration: str, draws: int) -> dict[str, Any]:
     return {"battery_sizing": None, "monte_carlo.draws": draws, "simulation.duration": duration}
 
 
+def busy_seconds(processes: int) -> float:
+    """The time that this many processes take over a fixed amount of arithmetic."""
+    command = [sys.executable, "-c", f"sum(i * i for i in range({120_000_000 // processes}))"]
+    started = time.perf_counter()
+    for process in [subprocess.Popen(command) for _ in range(processes)]:
+        process.wait()
+    return time.perf_counter() - started
+
+
 def scaling() -> None:
     # So long that a case takes about a second and a half here.
     _, (first, second), _ = timed(1, draws_of("200 d", 2))
@@ -44,6 +55,7 @@ def scaling() -> None:
     one, two = (timed(jobs, values)[0] for jobs in (1, 2))
     print(f"{SCALING_CASES} cases of {one / SCALING_CASES:.2f} s, from the start to the written report:")
     print(f"  one worker {one:.1f} s, two {two:.1f} s: {one / two:.2f} times as fast (target 1.7)")
+    print(f"  plain arithmetic on this machine, now: {busy_seconds(1) / busy_seconds(2):.2f} times as fast")
 
 
 def overhead() -> None:

@@ -33,11 +33,13 @@ class Store(BusUnit):
     lowest_charging: float = state()
     highest_discharging: float = state()
     yielding: float = state()
+    inverse_efficiency: float = state()
 
     def configure(self, h: float) -> None:
         super().configure(h)
         self.lowest_charging = LOWEST_CHARGING_VOLTAGE * self.bus_nominal
         self.highest_discharging = HIGHEST_DISCHARGING_VOLTAGE * self.bus_nominal
+        self.inverse_efficiency = 1.0 / self.efficiency
         self.yielding = 1.0 / (LARGEST_PUSH * self.bus_nominal)
 
     def rate_converter(self, power: float) -> None:
@@ -47,7 +49,9 @@ class Store(BusUnit):
     def offer_converter(self, charge_power: float, discharge_power: float, h: float) -> None:
         """Offer within the powers, both zero or more, that the store allows at its own terminals."""
         ceiling = CHARGING_VOLTAGE * self.bus_nominal
-        lowest = -charge_power / (self.efficiency * (self.voltage if self.voltage > ceiling else ceiling))
+        lowest = -charge_power * (
+            1.0 / (self.efficiency * (self.voltage if self.voltage > ceiling else ceiling))
+        )
         highest = discharge_power * self.efficiency * self.amperes_per_watt()
         reference = self.current_reference
         if (
@@ -65,6 +69,6 @@ class Store(BusUnit):
     def settle_converter(self) -> float:
         """Book the converter's loss in the last step; returns the power that the store gave to it."""
         bus_power = self.delivered_current() * self.voltage
-        power = bus_power / self.efficiency if bus_power > 0.0 else bus_power * self.efficiency
+        power = bus_power * (self.inverse_efficiency if bus_power > 0.0 else self.efficiency)
         self.energy_loss += (power - bus_power) * self.offer_span
         return power

@@ -69,6 +69,7 @@ class Battery(Store):
     terminal_current: float = output("A", "Current out of the bank", late=True)
 
     modules: float = state()
+    module_share: float = state()
     charge: float = state()
     soc_per_ampere: float = state()
     room_current: float = state()
@@ -87,6 +88,7 @@ class Battery(Store):
     def configure(self, h: float) -> None:
         super().configure(h)
         self.modules = self.series * self.parallel
+        self.module_share = 1.0 / self.modules
         self.charge = self.capacity * SECONDS_PER_HOUR
         self.soc_per_ampere = h / self.charge
         self.room_current = USABLE_ROOM / self.soc_per_ampere
@@ -176,7 +178,7 @@ class Battery(Store):
                 behind_protection = self.series * (self.emf - self.step_resistance * current)
                 self.energy_loss += (behind_protection - self.voltage) * delivered * h
         else:
-            power = self.settle_converter() / self.modules
+            power = self.settle_converter() * self.module_share
             current = current_for_power(power, self.emf, self.step_resistance)
         self.terminal_voltage = self.series * (self.emf - self.step_resistance * current)
         self.terminal_current = self.parallel * current
@@ -191,9 +193,9 @@ class Battery(Store):
         loss = (self.resistance * current * current + self.rc_resistance * in_branch) * h
         self.rc_current -= self.rc_gain * gap
         self.soc -= current * self.soc_per_ampere
-        segment = self.segment_at(self.soc)
-        if segment != self.segment:
+        if not self.segment <= self.soc * SEGMENTS < self.segment + 1:
             # The step ran on along the old segment's line, past a corner of the curve.
+            segment = self.segment_at(self.soc)
             loss += self.charge * (
                 self.area_below(self.segment, self.soc) - self.area_below(segment, self.soc)
             )

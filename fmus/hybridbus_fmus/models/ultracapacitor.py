@@ -49,6 +49,7 @@ class Ultracapacitor(Store):
     cell_voltage: float = output("V", "Voltage on one cell's capacitance", late=True)
 
     cells: float = state()
+    cell_share: float = state()
     window: float = state()
     volts_per_ampere: float = state()
     room_current: float = state()
@@ -58,6 +59,7 @@ class Ultracapacitor(Store):
     def configure(self, h: float) -> None:
         super().configure(h)
         self.cells = self.series * self.parallel
+        self.cell_share = 1.0 / self.cells
         self.window = self.cell_voltage_max**2 - self.cell_voltage_min**2
         self.energy_capacity = 0.5 * self.cells * self.capacitance * self.window
         self.volts_per_ampere = h / self.capacitance
@@ -100,7 +102,7 @@ class Ultracapacitor(Store):
         h = self.offer_span
         if h == 0.0:
             return
-        power = self.settle_converter() / self.cells
+        power = self.settle_converter() * self.cell_share
         current = current_for_power(power, self.cell_voltage, self.step_resistance) if power != 0.0 else 0.0
         before_leakage = self.cell_voltage - current * self.volts_per_ampere
         voltage = before_leakage * self.retention

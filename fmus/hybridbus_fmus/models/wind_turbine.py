@@ -61,6 +61,7 @@ class WindTurbine(Source):
     torque_constant: float = state()
     speed_per_wind: float = state()
     emf_constant: float = state()
+    current_per_torque: float = state()
     overlap: float = state()
     rated_speed: float = state()
     inertia_rate: float = state()
@@ -78,6 +79,7 @@ class WindTurbine(Source):
         self.torque_constant = power_per_wind / self.speed_per_wind**3
         emf_constant, overlap = bridge_constants(self.pole_pairs, self.flux, self.stator_inductance)
         self.emf_constant = emf_constant
+        self.current_per_torque = 1.0 / emf_constant
         self.overlap = overlap
         self.rated_speed = self.find_rated_speed()
         self.inertia_rate = self.inertia / h
@@ -86,7 +88,9 @@ class WindTurbine(Source):
 
     def bridge(self, speed: float, torque: float) -> tuple[float, float]:
         """Rectified voltage and current with which the generator holds `torque` at `speed`."""
-        current = current_for_power(torque, self.emf_constant, self.overlap)
+        current = torque * self.current_per_torque
+        if self.overlap > 0.0:
+            current = current_for_power(torque, self.emf_constant, self.overlap)
         emf = (self.emf_constant - self.overlap * current) * speed
         voltage = emf - 2.0 * (self.stator_resistance * current + self.diode_drop)
         return voltage if voltage > 0.0 else 0.0, current
@@ -133,13 +137,15 @@ class WindTurbine(Source):
             self.turn_rotor(wind, h)
 
     def turn_rotor(self, wind: float, h: float) -> None:
-        """One implicit Euler step by Newton's method, from a guess that is right for a long step too."""
+        """One implicit Euler step by Newton's method, which a long step starts from a guess."""
         start = self.rotor_speed
         best = 0.0 if self.storm else self.speed_per_wind * wind
         best_torque = self.torque_constant * best * best
         inverse_best = 1.0 / best if best > 1e-9 else 0.0
         stiffness = 3.0 * self.torque_constant * best
-        speed = start + (best - start) * stiffness / (stiffness + self.inertia_rate)
+        speed = start
+        if stiffness > 0.05 * self.inertia_rate:
+            speed += (best - start) * stiffness / (stiffness + self.inertia_rate)
         driving = braking = 0.0
         for _ in range(30):
             shape, shape_slope = torque_shape(speed * inverse_best)

@@ -50,7 +50,7 @@ def test_an_unstable_system_is_a_result_and_a_runs_files_stay(stability, tmp_pat
     status, printed = stability(*ALONE, "--set", "units.diesel.ki=30", "--paper", "inertia=3 kg.m2")
     summary = json.loads((tmp_path / "stability.json").read_text(encoding="utf-8"))
     assert (status, summary["version"], summary["verdict"]) == (0, 1, "unstable")
-    assert "Unstable. A small oscillation at" in printed.out and "goes unstable above" in printed.out
+    assert "Unstable. A small oscillation, at" in printed.out and "goes unstable above" in printed.out
     assert summary["locus"]["limits"][0]["value"] < 30
     assert [-0.1, 0.0] in np.round(summary["icaza"]["wind"]["poles"], 9).tolist()
     assert "Root locus" in (tmp_path / "stability.html").read_text(encoding="utf-8")
@@ -116,3 +116,12 @@ def test_icazas_chains_have_the_papers_poles_and_gain(values):
     assert pv(0) == pytest.approx(supply * values["pv_time_constant"])
     assert pv.zeros() == pytest.approx([-1 / values["derivative_time"]])
     assert icaza.describe_chains(values)["wind"]["stable"]
+
+
+def test_a_system_that_keeps_switching_has_no_verdict(stability, tmp_path):
+    # With no diversion, the overvoltage cut-off opens and closes for ever.
+    changes = ("units.controller.kp=0", "units.battery.initial_soc=0.99")
+    path = examples_folder() / "standalone_ac.toml"
+    status, printed = stability(str(path), "--at", "13 h", *(f"--set={change}" for change in changes))
+    assert status == 1 and "no steady state was found" in printed.err
+    assert not list(tmp_path.iterdir())

@@ -30,7 +30,7 @@ FORMULAS = {
     "pv": "1/(s + T) · K_p·(1 + T_d·s) · K_3",
 }
 # Factors on the loop gain along a root locus.
-_LOCUS_GAINS = np.geomspace(1e-3, 1e4, 281)
+_LOCUS_GAINS = np.geomspace(1e-3, 1e4, 71)
 
 
 def read_parameters(given: Mapping[str, Any]) -> dict[str, float]:
@@ -67,13 +67,23 @@ def describe_chains(values: Mapping[str, float]) -> dict[str, Any]:
     return {"parameters": dict(values), **chains}
 
 
+def _locus_gains(chain: "TransferFunction") -> np.ndarray:
+    """Closer together where two branches meet, since the poles move fastest there."""
+    numerator, denominator = np.poly1d(chain.num[0][0]), np.poly1d(chain.den[0][0])
+    meetings = (numerator.deriv() * denominator - numerator * denominator.deriv()).roots
+    gains = [-denominator(s.real) / numerator(s.real) for s in meetings if not s.imag and numerator(s.real)]
+    near = 1.0 + np.linspace(-0.9, 0.9, 37) ** 3
+    return np.unique(np.concatenate([_LOCUS_GAINS, *(gain * near for gain in gains if gain > 0.0)]))
+
+
 def _describe(name: str, chain: "TransferFunction") -> dict[str, Any]:
     import control
 
     def pairs(roots: np.ndarray) -> list[list[float]]:
         return [[float(root.real), float(root.imag)] for root in roots]
 
-    branches = control.root_locus_map(chain, _LOCUS_GAINS).loci.T
+    gains = _locus_gains(chain)
+    branches = control.root_locus_map(chain, gains).loci.T
     return {
         "formula": FORMULAS[name],
         "numerator": chain.num[0][0].tolist(),
@@ -82,5 +92,5 @@ def _describe(name: str, chain: "TransferFunction") -> dict[str, Any]:
         "zeros": pairs(chain.zeros()),
         "closed_loop_poles": pairs(control.feedback(chain).poles()),
         "stable": bool((chain.poles().real < 0.0).all() and (branches.real < 0.0).all()),
-        "locus": {"gains": _LOCUS_GAINS.tolist(), "branches": [pairs(branch) for branch in branches]},
+        "locus": {"gains": gains.tolist(), "branches": [pairs(branch) for branch in branches]},
     }

@@ -75,13 +75,13 @@ class _Plane:
 
     def __init__(self, roots: np.ndarray) -> None:
         self.top = math.ceil(math.log10(np.abs(roots).max(initial=10.0)))
-        self.knee = 10.0 ** (self.top - 4)
+        self.knee = 10.0 ** (self.top - 3)
 
     def place(self, values: Any) -> np.ndarray:
         return np.asarray(np.arcsinh(2.0 * np.asarray(values, float) / self.knee))
 
     def axis(self, title: str, shown: np.ndarray) -> dict[str, Any]:
-        decades = [10.0**power for power in range(self.top - 4, self.top + 1)]
+        decades = [10.0**power for power in range(self.top - 3, self.top + 1)]
         ticks = [*(-tick for tick in reversed(decades)), 0.0, *decades]
         labels = [f"{tick:g}".replace("-", "−", tick < 0.0) for tick in ticks]
         ends = self.place([shown.min(initial=0.0), shown.max(initial=0.0)]) + np.array([-1.0, 1.0])
@@ -163,11 +163,14 @@ def _damping_chart(locus: Summary) -> Chart:
 def _response(summary: Summary) -> list[Block]:
     if not summary["stable"]:
         return [Paragraph("An unstable bus has no steady response.")]
+    if not summary["response"]:
+        return []
 
     def column(name: str, rows: str = "response") -> np.ndarray:
         return np.array([row[name] for row in summary[rows]])
 
     frequency, across = column("frequency_hz"), charts.axis("Frequency (Hz)", log=True, dtick=1)
+    wide = column("volts_per_watt").max() > 100.0 * column("volts_per_watt").min()
     size = [
         charts.line(frequency, 1e3 * column("volts_per_watt"), colour=BLUE),
         charts.scatter(
@@ -176,7 +179,10 @@ def _response(summary: Summary) -> list[Block]:
     ]
     phase = charts.line(frequency, np.unwrap(column("phase_deg"), period=360.0), colour=BLUE)
     plots = [
-        Chart(charts.figure(size, across, charts.axis("V per kW", log=True)), "Voltage over wind power"),
+        Chart(
+            charts.figure(size, across, charts.axis("V per kW", log=True, dtick=1 if wide else None)),
+            "Voltage over wind power",
+        ),
         Chart(charts.figure([phase], across, "Degrees"), "Phase of the voltage"),
     ]
     caption = (

@@ -47,8 +47,8 @@ def verdict(summary: Summary) -> str:
     pole = summary["weakest_pole"]
     if not pole:
         return "Every disturbance of the bus is over within a step."
-    motion = f"oscillation at {format_si(pole['frequency_hz'], 'Hz')}" if pole["imag"] else "deviation"
-    motion += f", mostly in {pole['state']},"
+    motion = f"oscillation, at {format_si(pole['frequency_hz'], 'Hz')} and" if pole["imag"] else "deviation,"
+    motion += f" mostly in {pole['state']},"
     if pole["kind"] == "alternating":
         return "The voltage rocks from step to step: the step is too long for this system."
     if not summary["stable"]:

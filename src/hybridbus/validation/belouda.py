@@ -38,7 +38,7 @@ def _rotor() -> list[Comparison]:
         Curve("eq. (5)", ratios, [power_coefficient(ratio) for ratio in ratios]),
         Curve("Table 4", [6.9], [0.441], markers=True),
     ]
-    plot = Plot("Tip-speed ratio", "Power coefficient", curves)
+    plot = Plot("Tip-speed ratio", "Power coefficient", curves, title="The rotor, eq. (5)")
     return [
         compare("Peak power coefficient", "1", 0.441, float(-peak.fun), 0.001, plot=plot),
         compare("Tip-speed ratio at the peak", "1", 6.9, float(peak.x), 0.05),
@@ -62,7 +62,7 @@ def _rating(preset: str) -> Comparison:
         at_rating.available_power,
         0.1 * rated,
         note="With Table 2's factor for L and R corrected to 18/π², and Table 5's flux read as a peak value.",
-        plot=Plot("Wind speed (m/s)", "Power (W)", curves),
+        plot=Plot("Wind speed (m/s)", "Power (W)", curves, title=f"The {rated / 1e3:g} kW turbine"),
     )
 
 
@@ -121,7 +121,7 @@ def _long_run() -> list[Comparison]:
             abs(result.summary["energy_residual"]),
             1e-6,
             "at_most",
-            plot=Plot("Time (days)", "State of charge", [soc]),
+            plot=Plot("Time (days)", "State of charge", [soc], title="The farm's battery over 200 days"),
         ),
         compare(
             "Highest bus voltage over 200 days",

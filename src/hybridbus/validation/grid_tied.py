@@ -114,7 +114,12 @@ def _wind() -> list[Comparison]:
             25.0,
             status="calibrated",
             note="The rotor's radius was chosen for it.",
-            plot=Plot("Wind speed (m/s)", "Power (W)", [Curve("Into the link", winds, power)]),
+            plot=Plot(
+                "Wind speed (m/s)",
+                "Power (W)",
+                [Curve("Into the link", winds, power)],
+                title="Power of the turbine",
+            ),
         ),
         compare(
             "Steady overspeed up to 24 m/s",
@@ -124,7 +129,10 @@ def _wind() -> list[Comparison]:
             0.1,
             "at_most",
             plot=Plot(
-                "Wind speed (m/s)", "Pitch (deg)", [Curve("Pitch", winds, [t.pitch for t in turbines])]
+                "Wind speed (m/s)",
+                "Pitch (deg)",
+                [Curve("Pitch", winds, [t.pitch for t in turbines])],
+                title="Steady pitch",
             ),
         ),
     ]
@@ -230,7 +238,9 @@ def _cloud() -> list[Comparison]:
             98.0,
             "at_least",
             note="Over that of an ideal tracker, in 4 s with a fall to 250 W/m² and back.",
-            plot=Plot("Time (s)", "Power missed (W)", curves) if tracker == "fuzzy" else None,
+            plot=Plot("Time (s)", "Power missed (W)", curves, title="PV trackers under a cloud")
+            if tracker == "fuzzy"
+            else None,
         )
         for tracker, tracked in power.items()
     ]

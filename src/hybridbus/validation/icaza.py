@@ -44,7 +44,7 @@ def _wind() -> list[Comparison]:
             19.0,
             status="calibrated",
             note="The rotor's radius was fitted to it.",
-            plot=Plot("Wind speed (m/s)", "Power (W)", curves),
+            plot=Plot("Wind speed (m/s)", "Power (W)", curves, title="Wind power, eq. (15)"),
         ),
         compare(
             "Wind power at 2.5 m/s",
@@ -90,7 +90,9 @@ def _battery() -> list[Comparison]:
             _cell_voltage(0.95, 0.1),
             1e-3,
             note=note,
-            plot=Plot("State of charge", "Cell voltage (V)", curves),
+            plot=Plot(
+                "State of charge", "Cell voltage (V)", curves, title="Lead-acid cell, eqs. (25) to (28)"
+            ),
         ),
         compare(
             "Cell voltage, discharging at C/10 and 50 %, eq. (27)",
@@ -127,7 +129,7 @@ def _day() -> list[Comparison]:
             controller.sources_off_above * BUS,
             "at_most",
             note="The PD law keeps the bank below the overvoltage cut-off, which is the limit.",
-            plot=Plot("Time (h)", "Voltage (V)", [voltage]),
+            plot=Plot("Time (h)", "Voltage (V)", [voltage], title="The bus over a day"),
         ),
         compare(
             "Lowest voltage over a day",

@@ -12,7 +12,7 @@ from .bench import run_example, started
 from .comparison import Comparison, Curve, Plot
 
 against_pvlib = partial(Comparison, "pvlib")
-against_homer = partial(Comparison, "HOMER's worked examples")
+against_homer = partial(Comparison, "HOMER")
 # Of island_year.toml.
 WEATHER_FILE, TILT, ARRAY_POWER = "703165TY.csv", 45.0, 6000.0
 # Litres an hour of a 50 kW set, by its load in kW.
@@ -144,7 +144,7 @@ def _fuel() -> list[Comparison]:
             litres,
             _diesel_hour(load, {})["units"]["diesel"]["fuel_l"],
             0.01,
-            note="An hour's run. The default fuel curve has the example's two coefficients.",
+            note="An hour's run. The default fuel curve has the two coefficients of HOMER's worked example.",
         )
         for load, litres in FUEL_RATES.items()
     ]
@@ -168,6 +168,6 @@ def _net_present_cost() -> Comparison:
         725240.0,
         economics["net_present_cost"],
         725.0,
-        note="The example rounds the generator's life to 3.52 years; the tolerance is 0.1 %.",
+        note="HOMER's worked example, at 6 %. It rounds the generator's life, so the tolerance is 0.1 %.",
         plot=Plot("Year", "Cost so far (USD)", [curve, Curve("Published", [25.0], [725240.0], markers=True)]),
     )

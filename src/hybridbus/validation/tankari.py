@@ -48,8 +48,8 @@ def _deviation(series: "pd.DataFrame") -> np.ndarray:
 def _voltage_plot(title: str, runs: dict[str, "pd.DataFrame"], published: tuple[float, ...] = ()) -> Plot:
     curves = [Curve(name, series["time"].to_numpy(), _deviation(series)) for name, series in runs.items()]
     if published:
-        times = np.asarray(curves[0].x)[[np.argmin(curves[0].y), np.argmax(curves[0].y)]]
-        curves.append(Curve("Published extremes", times, published, markers=True))
+        ends = np.asarray(curves[0].x)[[0, -1]]
+        curves += [Curve(f"Published: {level:+g} %", ends, [level, level]) for level in published]
     return Plot("Time (s)", "Bus voltage from 110 V (%)", curves, title=title)
 
 

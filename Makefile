@@ -31,3 +31,4 @@ test: lint
 bench: setup
 	$(PIP) -e ".[bench,cluster]"
 	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/study_scaling.py

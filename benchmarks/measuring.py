@@ -16,7 +16,7 @@ import psutil
 import hybridbus
 from hybridbus.examples import examples_folder
 
-ROUNDS = 3
+ROUNDS = 5
 
 
 def scenario(name: str, values: Mapping[str, Any]) -> hybridbus.Scenario:
@@ -61,9 +61,12 @@ def run_cost(name: str, engine: str, *settings: str) -> CommandCost:
         arguments += [word for setting in settings for word in ("--set", setting)]
         started, peak = time.perf_counter(), 0
         process = psutil.Popen([sys.executable, "-m", "hybridbus", *arguments], stdout=subprocess.DEVNULL)
+        workers: list[psutil.Process] = []
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
-                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children())))
+                # Looking for children is slow enough to disturb the run, so it stops once they are found.
+                workers = workers or process.children()
+                peak = max(peak, sum(each.memory_info().rss for each in (process, *workers)))
             time.sleep(0.05)
         seconds = time.perf_counter() - started
         return CommandCost(seconds, json.loads(Path(out, "summary.json").read_bytes())["loop_s"], peak / 1e6)

@@ -43,7 +43,6 @@ def usable_peers(system: System) -> dict[str, tuple[Peer, dict[str, int]]]:
 
 def ratios() -> Iterator[Row]:
     yield "Steps per second", "Ours, µs a step", "Other, µs a step", "Ratio", "Target"
-    # Long enough for every peer; the fused loop reads its inputs from a longer one.
     system, others = system_of(hybrid(200_000)), {}
     measures = {
         engine: per_step(lambda steps, engine=engine: our_seconds(hybrid(steps), engine), steps)
@@ -126,9 +125,8 @@ TABLES = {"ratios": ratios, "scaling": scaling, "runs": whole_runs}
 
 
 def main() -> None:
-    print(
-        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
-    )
+    machine = f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores"
+    print(f"{machine}, Python {platform.python_version()}")
     for name in sys.argv[1:] or TABLES:
         print()
         for position, row in enumerate(TABLES[name]()):

@@ -11,14 +11,33 @@ from numba import types
 from . import tables
 from .compiled import intrinsic
 
-_WORD = ir.IntType(64)
-_STATUS = ir.IntType(32)
-_DOUBLE = ir.DoubleType()
+WORD = ir.IntType(64)
+STATUS = ir.IntType(32)
+DOUBLE = ir.DoubleType()
 
 
-def _call(builder: Any, address: Any, arguments: list[Any]) -> Any:
-    function_type = ir.FunctionType(_STATUS, [argument.type for argument in arguments])
+def emit_call(builder: Any, address: Any, arguments: list[Any]) -> Any:
+    function_type = ir.FunctionType(STATUS, [argument.type for argument in arguments])
     return builder.call(builder.inttoptr(address, function_type.as_pointer()), arguments)
+
+
+def emit_do_step(builder: Any, arguments: Any) -> Any:
+    """The arguments are those of `call_do_step`."""
+    pointers = [builder.add(arguments[4], WORD(offset)) for offset in (0, 1, 2, 8)]
+    return emit_call(builder, arguments[0], [*arguments[1:4], STATUS(1), *pointers])
+
+
+def _emit_plain_call(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+    return emit_call(builder, arguments[0], list(arguments[1:]))
+
+
+@intrinsic
+def call_unrolled(
+    _typing: Any, function: Any, arrays: Any, count: Any, step: Any, inputs: Any, samples: Any
+) -> Any:
+    """The function that `unrolled.py` writes."""
+    word = types.uint64
+    return types.int32(word, word, types.int64, types.float64, word, word), _emit_plain_call
 
 
 @intrinsic
@@ -26,11 +45,7 @@ def call_access(
     _typing: Any, function: Any, component: Any, refs: Any, count: Any, values: Any, size: Any
 ) -> Any:
     """fmi2GetReal, fmi3SetInt32 and all their kin."""
-
-    def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return _call(builder, arguments[0], list(arguments[1:]))
-
-    return types.int32(*[types.uint64] * 6), generate
+    return types.int32(*[types.uint64] * 6), _emit_plain_call
 
 
 @intrinsic
@@ -38,8 +53,7 @@ def call_do_step(_typing: Any, function: Any, component: Any, time: Any, step: A
     """`results` is the address of 16 bytes for FMI 3's three flags and its time reached."""
 
     def generate(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        pointers = [builder.add(arguments[4], _WORD(offset)) for offset in (0, 1, 2, 8)]
-        return _call(builder, arguments[0], [*arguments[1:4], _STATUS(1), *pointers])
+        return emit_do_step(builder, arguments)
 
     return types.int32(types.uint64, types.uint64, types.float64, types.float64, types.uint64), generate
 
@@ -63,7 +77,7 @@ def _for_each_storage(context: Any, builder: Any, arguments: Any, emit: Any) -> 
     """Emit code for each kind of storage, given a typed pointer to the element."""
     storage, address, index = arguments[:3]
     for code, numba_type in _STORAGE.items():
-        with builder.if_then(builder.icmp_signed("==", storage, _WORD(code))):
+        with builder.if_then(builder.icmp_signed("==", storage, WORD(code))):
             start = builder.inttoptr(address, context.get_value_type(numba_type).as_pointer())
             emit(builder.gep(start, [index]), numba_type)
 
@@ -87,7 +101,7 @@ def load_as(_typing: Any, storage: Any, address: Any, index: Any) -> Any:
 
     def generate(context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
         with builder.goto_entry_block():
-            result = builder.alloca(_DOUBLE)
+            result = builder.alloca(DOUBLE)
 
         def emit(pointer: Any, numba_type: Any) -> None:
             builder.store(context.cast(builder, builder.load(pointer), numba_type, types.float64), result)

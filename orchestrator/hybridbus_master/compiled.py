@@ -21,6 +21,7 @@ def entry(function: Any) -> Any:
     numba would notice only a change in the function's own file, and run stale code after one in a callee's.
     """
     compiled = _njit(error_model="numpy", _nrt=False, cache=True)(function)
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    files = (Path(function.__code__.co_filename), *sorted(Path(__file__).parent.glob("*.py")))
+    sources = b"".join(path.read_bytes() for path in files)
     compiled._cache._cache_file._source_stamp = hashlib.sha256(sources).digest()
     return compiled

@@ -14,6 +14,7 @@ from .loop import run_steps
 from .plan import Coupling, Plan, SetEvent, SwitchEvent
 from .ports import CURRENT, OFFERED
 from .rocking import rocking_advice, rocking_resistance
+from .unrolled import WORTHWHILE_STEPS, can_unroll, unroll
 from .wiring import Wiring
 
 _MOST_INITIAL_PASSES = 50
@@ -44,6 +45,7 @@ class CoSimulation:
         rows = zip(on_the_bus, self.program.ports, strict=True)
         self.audited = {name: (port, row) for (name, port), row in rows if row["audited"]}
         self.rocking: dict[str, float] = {}
+        self._unrolled_code: object = None
         self.next_step = 0
         self.closed = False
 
@@ -97,9 +99,26 @@ class CoSimulation:
             while self.events and self.events[0].step <= self.next_step:
                 self._apply(self.events.popleft())
             pause = min(self.events[0].step, end) if self.events else end
+            self._unroll_if_worthwhile()
             self.closed = self._run(tables.STEPPING, buffer, chunk_start, pause) == tables.CLOSED
             self.next_step = pause
         return self.closed
+
+    def _unroll_if_worthwhile(self) -> None:
+        """The code holds the wiring, so it serves only until the next event that changes that."""
+        if self.program.unrolled[0] or self.plan.steps - self.next_step < WORTHWHILE_STEPS:
+            return
+        rewiring = next((event.step for event in self.events if self._rewires(event)), self.plan.steps)
+        if rewiring - self.next_step >= WORTHWHILE_STEPS and can_unroll(self.program):
+            self._unrolled_code = unroll(self.program, self.samples.shape[2])
+
+    def _rewires(self, event: SetEvent | SwitchEvent) -> bool:
+        if isinstance(event, SwitchEvent):
+            return True
+        if (index := self.wiring.input_rows.get((event.unit, event.variable))) is None:
+            return False
+        row = self.program.inputs[index]
+        return bool(row["gain"] or row["end_term"] > row["first_term"])
 
     def _run(self, mode: int, buffer: int, chunk_start: int, end: int) -> int:
         plan = self.plan
@@ -115,6 +134,8 @@ class CoSimulation:
 
     def _apply(self, event: SetEvent | SwitchEvent) -> None:
         position = self.positions[event.unit]
+        if self._rewires(event):
+            self.program.unrolled[0] = 0
         if isinstance(event, SwitchEvent):
             port = self.program.ports[self.program.units[position]["port"]]
             port["connected"] = event.connected

@@ -27,6 +27,8 @@ class Program(NamedTuple):
     scratch: np.ndarray
     signals: np.ndarray
     status: np.ndarray
+    unrolled: np.ndarray
+    given_inputs: int
 
 
 @inner

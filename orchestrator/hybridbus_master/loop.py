@@ -4,7 +4,7 @@ import numpy as np
 
 from . import tables
 from .bus import solve_bus
-from .calls import call_do_step
+from .calls import call_do_step, call_unrolled
 from .compiled import entry, inner
 from .exchange import FMI_WARNING, Program, address, get_outputs, set_inputs
 from .ports import pass_mean_current, settle_port, take_offer
@@ -37,6 +37,41 @@ def _visit(program: Program, unit: np.void, mode: int, time: float, step: float,
     return tables.PAUSED
 
 
+@inner
+def _visit_units(
+    program: Program, mode: int, count: int, grid: tuple[float, float, float], closing: bool, read_all: bool
+) -> int:
+    step, _capacitance, initial_voltage = grid
+    signals, ports = program.signals, program.ports
+    for index in range(len(program.units)):
+        unit = program.units[index]
+        multiple = unit["step_multiple"]
+        if (closing and not unit["settles"]) or (multiple > 1 and count % multiple):
+            continue
+        program.status[tables.ACTIVE_UNIT] = index
+        port = np.uint64(unit["port"])
+        if unit["port"] >= 0 and ports[port]["audited"]:
+            pass_mean_current(ports[port], signals, multiple)
+        outcome = _visit(program, unit, mode, count * step, multiple * step, read_all)
+        if outcome != tables.PAUSED:
+            return outcome
+        if unit["port"] >= 0:
+            take_offer(ports[port], signals, signals[0], 0.1 * initial_voltage)
+    program.status[tables.ACTIVE_UNIT] = tables.NO_UNIT
+    return tables.PAUSED
+
+
+@inner
+def _close_bus(program: Program, grid: tuple[float, float, float]) -> bool:
+    """Solve the bus and book each port's current. Returns whether the voltage is still within bounds."""
+    step, capacitance, initial_voltage = grid
+    signals, ports = program.signals, program.ports
+    voltage = signals[0] = solve_bus(ports, signals[0], capacitance / step)
+    for index in range(len(ports)):
+        settle_port(ports[index], signals, voltage, step)
+    return tables.LOWEST_VOLTAGE * initial_voltage < voltage < tables.HIGHEST_VOLTAGE * initial_voltage
+
+
 @entry
 def run_steps(
     program: Program,
@@ -52,51 +87,32 @@ def run_steps(
     the state at its start. The last step, or the one after a stop request, only lets units settle.
     Modes other than STEPPING make one pass over the units, for initialisation.
     """
-    step, capacitance, initial_voltage = grid
     chunk_start, first, end, last = span
-    signals, status, ports, channels = program.signals, program.status, program.ports, program.channels
-    storage = capacitance / step
+    signals, status, channels, unrolled = program.signals, program.status, program.channels, program.unrolled
+    stepping = mode == tables.STEPPING
     for count in range(first, end):
         row = np.uint64(count - chunk_start)
         status[tables.STEP] = count
-        closing = mode == tables.STEPPING and (count == last or status[tables.STOP_REQUEST] != 0)
-        if mode == tables.STEPPING:
-            for column in range(len(channels)):
-                samples[column, row] = signals[channels[column]]
-            status[tables.ROWS] = count + 1
-        if not closing:
-            for index in range(len(inputs)):
-                signals[index + 1] = inputs[index, row]
-
-        voltage = signals[0]
+        closing = stepping and (count == last or status[tables.STOP_REQUEST] != 0)
         read_all = closing or count == end - 1
-        for index in range(len(program.units)):
-            unit = program.units[index]
-            multiple = unit["step_multiple"]
-            if (closing and not unit["settles"]) or (multiple > 1 and count % multiple):
-                continue
-            status[tables.ACTIVE_UNIT] = index
-            port = np.uint64(unit["port"])
-            if unit["port"] >= 0 and ports[port]["audited"]:
-                pass_mean_current(ports[port], signals, multiple)
-            outcome = _visit(program, unit, mode, count * step, multiple * step, read_all)
-            if outcome != tables.PAUSED:
-                return outcome
-            if unit["port"] >= 0:
-                take_offer(ports[port], signals, voltage, 0.1 * initial_voltage)
-        status[tables.ACTIVE_UNIT] = tables.NO_UNIT
-        if mode != tables.STEPPING:
-            break
-
-        for index in range(len(program.late_channels)):
-            late = program.late_channels[index]
-            samples[late, row] = signals[channels[late]]
+        if unrolled[0] and not read_all:
+            columns = address(inputs, row), address(samples, row)
+            outcome = call_unrolled(unrolled[0], address(unrolled, 0), count, grid[0], columns[0], columns[1])
+        else:
+            if stepping:
+                for column in range(len(channels)):
+                    samples[column, row] = signals[channels[column]]
+                status[tables.ROWS] = count + 1
+            for index in range(0 if closing else len(inputs)):
+                signals[index + 1] = inputs[index, row]
+            outcome = _visit_units(program, mode, count, grid, closing, read_all)
+            for index in range(len(program.late_channels) if stepping and outcome == tables.PAUSED else 0):
+                late = program.late_channels[index]
+                samples[late, row] = signals[channels[late]]
+        if outcome != tables.PAUSED or not stepping:
+            return outcome
         if closing:
             return tables.CLOSED
-
-        voltage = signals[0] = solve_bus(ports, voltage, storage)
-        for index in range(len(ports)):
-            settle_port(ports[index], signals, voltage, step)
-        if not tables.LOWEST_VOLTAGE * initial_voltage < voltage < tables.HIGHEST_VOLTAGE * initial_voltage:
+        if not _close_bus(program, grid):
             return tables.BUS_RUNAWAY
     return tables.PAUSED

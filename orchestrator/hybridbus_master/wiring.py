@@ -9,6 +9,7 @@ from . import tables
 from .exchange import Program
 from .instance import Instance
 from .plan import BUS_VOLTAGE, Input, Output, Plan, Port, Unit
+from .unrolled import ARRAYS as UNROLLED_ARRAYS
 from .variables import Handle
 
 _PORT_KINDS = {"current": tables.CURRENT_PORT, "power": tables.POWER_PORT, "voltage": tables.VOLTAGE_PORT}
@@ -157,6 +158,8 @@ class Wiring:
             scratch=np.zeros(16 + 8 * largest, np.uint8),
             signals=signals,
             status=status,
+            unrolled=np.zeros(1 + len(UNROLLED_ARRAYS), np.uint64),
+            given_inputs=len(self.plan.inputs),
         )
 
 

@@ -23,10 +23,12 @@ if TYPE_CHECKING:
     from .results.result import load_result as load_result
     from .scenario.scenario import Scenario as Scenario
     from .scenario.scenario import load as load
+    from .stability import StabilityResult as StabilityResult
     from .stability import analyze_stability as analyze_stability
     from .study import StudyResult as StudyResult
     from .study import check_study as check_study
     from .study import run_study as run_study
+    from .validation import ValidationResult as ValidationResult
     from .validation import run_validation as run_validation
     from .vendor.inspection import inspect_fmu as inspect_fmu
 
@@ -37,7 +39,9 @@ _MODULES = {
     "Result": "results.result",
     "Scenario": "scenario.scenario",
     "SimulationError": "errors",
+    "StabilityResult": "stability",
     "StudyResult": "study",
+    "ValidationResult": "validation",
     "analyze_stability": "stability",
     "check_study": "study",
     "compare": "comparison",

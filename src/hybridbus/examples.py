@@ -2,12 +2,12 @@
 
 import shutil
 import tomllib
-from collections.abc import Iterator
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from .errors import InputError, Problem, suggest
+from .scenario.keys import texts_in
 
 
 def examples_folder() -> Path:
@@ -33,19 +33,11 @@ def list_examples() -> dict[str, str]:
     return {name: _read(path)["title"] for name, path in _files().items()}
 
 
-def _texts(value: Any) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts(item)
-
-
 def _with_companions(path: Path) -> list[Path]:
     """A file, and the shipped files that it names."""
     files = [path]
     if path.suffix == ".toml":
-        names = (text.split(":")[0] for text in _texts(_read(path)) if len(text) < 100 and "\n" not in text)
+        names = (text.split(":")[0] for text in texts_in(_read(path)) if len(text) < 100 and "\n" not in text)
         for companion in (path.parent / name for name in names if "." in name):
             if companion.is_file():
                 files += _with_companions(companion.resolve())

@@ -49,6 +49,7 @@ def faulty(small_system, tmp_path):
     return lambda fault: scenario.with_values({"units.gadget.fault": fault})
 
 
+@pytest.mark.parametrize("duration", ["1 s", "1 d"], ids=["general loop", "unrolled loop"])
 @pytest.mark.parametrize(
     ("fault", "message"),
     [
@@ -57,9 +58,11 @@ def faulty(small_system, tmp_path):
         ("runaway", 'unit "gadget" failed at t = 0.51 s: its current of 1e.06 A ran bus.voltage away'),
     ],
 )
-def test_a_failure_names_unit_variable_and_time_and_keeps_the_rows(faulty, tmp_path, fault, message):
+def test_a_failure_names_unit_variable_and_time_and_keeps_the_rows(
+    faulty, tmp_path, fault, message, duration
+):
     with pytest.raises(hybridbus.SimulationError, match=message):
-        faulty(fault).run(tmp_path / "out")
+        faulty(fault).with_values({"simulation.duration": duration}).run(tmp_path / "out", engine="python")
     result = hybridbus.load_result(tmp_path / "out")
     assert result.summary["status"] == "failed"
     assert result.timeseries["time"].iloc[-1] == 0.5

@@ -100,6 +100,7 @@ def test_compare_lines_up_runs_with_different_units(small_system):
 def test_files_of_format_version_1_still_open():
     stored = hybridbus.load_result(STORED)
     assert stored.summary == json.loads((STORED / "summary.json").read_text(encoding="utf-8"))
+    assert hybridbus.check_study(STORED / "study.toml") == []
     fresh = hybridbus.load(STORED / "scenario.toml").run()
     assert set(stored.timeseries) <= set(fresh.timeseries)
     assert set(hybridbus.compare(stored).index) <= set(hybridbus.compare(fresh).index)

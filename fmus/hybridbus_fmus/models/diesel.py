@@ -5,6 +5,7 @@ from typing import Any
 
 from ..declaration import input_, output, parameter, state
 from ..elements.bus_unit import BusUnit
+from ..elements.integrator import limited_integral
 from ..elements.numerics import UNLIMITED_CURRENT, clip, lag_gain
 
 JOULES_PER_KWH = 3.6e6
@@ -102,14 +103,10 @@ class Diesel(BusUnit):
         self.integrate_error(h)
 
     def integrate_error(self, h: float) -> None:
-        """Integrate until the command meets a limit, and no further."""
         error = self.target_voltage - self.voltage
         other_terms = self.feedforward + self.kp * error
-        integral = self.integral + self.ki * error * h
-        if error > 0.0 and integral + other_terms > self.command_max:
-            integral = max(self.integral, self.command_max - other_terms)
-        elif error < 0.0 and integral + other_terms < self.command_min:
-            integral = min(self.integral, self.command_min - other_terms)
+        change = self.ki * error * h
+        integral = limited_integral(self.integral, change, other_terms, self.command_min, self.command_max)
         self.integral = clip(
             integral, self.command_min - self.feedforward, self.command_max - self.feedforward
         )

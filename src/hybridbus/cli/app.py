@@ -1,6 +1,6 @@
 """The `hybridbus` command: its subcommands, and what each kind of error makes of the exit status."""
 
-import importlib.util
+import importlib
 import os
 import sys
 from typing import Annotated
@@ -28,8 +28,7 @@ EXIT_FAILED, EXIT_BAD_INPUT, EXIT_INTERRUPTED = 1, 2, 130
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for _name in COMMANDS:
-    if importlib.util.find_spec(f"{__package__}.{_name}"):
-        app.command(_name)(importlib.import_module(f"{__package__}.{_name}").command)
+    app.command(_name)(importlib.import_module(f"{__package__}.{_name}").command)
 
 
 def _show_version(asked: bool) -> None:

@@ -71,7 +71,12 @@ class Piecewise(Integrable):
     def integral(self, times: np.ndarray) -> np.ndarray:
         cycles = self._cycles(times) if self.period else 0.0
         within = times - cycles * self.period if self.period else times
-        knot = np.maximum(np.searchsorted(self.times, within, side="right") - 1, 0)
+        ends = np.searchsorted(self.times, within[[0, -1]], side="right")
+        # The steps of a chunk mostly lie between the same two knots, which spares a search for each.
+        one_piece = not self.period and ends[0] == ends[1]
+        knot = np.maximum(
+            (ends[0] if one_piece else np.searchsorted(self.times, within, side="right")) - 1, 0
+        )
         last_piece = (within - self.times[knot]) * (self.values[knot] + self.at(times)) / 2
         return np.asarray(self._areas[knot] + last_piece + cycles * self._areas[-1])
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Self
 
 from ..errors import InputError, Problem
+from .documents import prepare_folder
 from .series import FILE_NAMES
 
 SUMMARY_FILE = "summary.json"
@@ -21,20 +22,14 @@ class ResultFolder:
 
     def __init__(self, target: Path, expected_bytes: int) -> None:
         self.target = target
-        try:
-            target.mkdir(parents=True, exist_ok=True)
-            free = shutil.disk_usage(target).free
-            if expected_bytes + _SPARE_BYTES > free:
-                cause = (
-                    f"the results would take about {(expected_bytes + _SPARE_BYTES) / 1e6:,.0f} MB, but the "
-                    f"disk has {free / 1e6:,.0f} MB free; lengthen simulation.output_interval or "
-                    "write elsewhere"
-                )
-                raise InputError(Problem(cause, str(target)))
-            self.draft = Path(tempfile.mkdtemp(prefix=".running-", dir=target))
-        except OSError as error:
-            reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-            raise InputError(Problem(f"cannot hold results: {reason}", str(target))) from None
+        free, needed = shutil.disk_usage(prepare_folder(target)).free, expected_bytes + _SPARE_BYTES
+        if needed > free:
+            cause = (
+                f"the results would take about {needed / 1e6:,.0f} MB, but the disk has {free / 1e6:,.0f} MB "
+                "free; lengthen simulation.output_interval or write elsewhere"
+            )
+            raise InputError(Problem(cause, str(target)))
+        self.draft = Path(tempfile.mkdtemp(prefix=".running-", dir=target))
 
     def __enter__(self) -> Self:
         return self

@@ -59,6 +59,15 @@ def flatten(table: Mapping[str, Any], prefix: Key = ()) -> Iterator[tuple[Key, A
             yield key, value
 
 
+def texts_in(value: Any) -> Iterator[str]:
+    """Every string in a value, however deep in its lists and tables."""
+    if isinstance(value, str):
+        yield value
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from texts_in(item)
+
+
 def find_lines(text: str) -> dict[Key, int]:
     """The line of each table and key of valid TOML. Keys inside an inline table have that of the table."""
     lines: dict[Key, int] = {}

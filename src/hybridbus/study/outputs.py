@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, Problem
+from ..results import documents
 from ..results.folder import REPORT_FILE, SUMMARY_FILE
 from ..results.series import FILE_NAMES, spreadsheet_safe
 from . import RESULTS_FILE as RESULTS_FILE
@@ -17,12 +18,7 @@ from .running.case import Case, Outcome
 
 
 def prepare_folder(out: Path) -> None:
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=out).close()
-    except OSError as error:
-        reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror
-        raise InputError(Problem(f"cannot hold results: {reason}", str(out))) from None
+    documents.prepare_folder(out)
     if any((out / name).exists() for name in FILE_NAMES.values()):
         raise InputError(Problem("holds the results of a run; choose another folder for the study", str(out)))
 

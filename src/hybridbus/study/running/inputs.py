@@ -4,16 +4,15 @@ import contextlib
 import hashlib
 import importlib.util
 import json
-from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from ...data import locate
 from ...engines import build_units, fmu_folder
 from ...errors import InputError
 from ...scenario.document import Document
 from ...scenario.findings import Findings
+from ...scenario.keys import texts_in
 from ...system.catalogue import find_model, split_model_file
 from ...system.system import System
 from .case import Job, Probe
@@ -66,7 +65,7 @@ class Inputs:
 
     def job(self, document: Document, probe: Probe | None) -> Job:
         data = {key: value for key, value in document.data.items() if key not in _PROSE}
-        names = (split_model_file(text)[0] or text for text in _texts(data))
+        names = (split_model_file(text)[0] or text for text in texts_in(data))
         digests = {name: digest for name in names if (digest := self._digest(name, document.folder))}
         units = data.get("units")
         for table in units.values() if isinstance(units, dict) else ():
@@ -105,11 +104,3 @@ class Inputs:
 def job_key(job: Job) -> str:
     inputs = [program_digest(), job.engine, job.data, job.digests, repr(job.probe)]
     return hashlib.sha256(json.dumps(inputs, default=repr).encode()).hexdigest()[:32]
-
-
-def _texts(value: Any) -> Iterator[str]:
-    if isinstance(value, str):
-        yield value
-    elif isinstance(value, dict | list):
-        for item in value.values() if isinstance(value, dict) else value:
-            yield from _texts(item)

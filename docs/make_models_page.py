@@ -18,7 +18,7 @@ This page is written by `make_models_page.py` from the models' source.
   constant or a signal; most are wired [by their names](scenario-file.md#wiring).
 - A parameter marked \\* is tunable: an event can change it during a run.
 - In a scenario, defaults follow what is given: a turbine's rotor fits its `rated_power`, a diesel set's gains
-  fit its rating and the bus, and a bank's `series` fits the bus. The tables give the defaults with nothing given.
+  fit its rating and the bus, and a bank's `series` fits the bus. The tables give the plain defaults.
 - Defaults are chosen as typical, unless a description or a preset names its source.
 """
 

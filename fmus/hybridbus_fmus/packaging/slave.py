@@ -4,6 +4,7 @@ import contextlib
 import json
 import traceback
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import Any, ClassVar
 from xml.etree.ElementTree import Element
 
@@ -24,6 +25,12 @@ def _compile(arguments: str, body: str) -> Any:
     return namespace["access"]
 
 
+@cache
+def _with_slots(model: type[Model]) -> type[Model]:
+    """A step is mostly the reading and writing of variables, which slots make a quarter faster."""
+    return type(model.__name__, (model,), {"__slots__": tuple(model.variables)})
+
+
 class ModelSlave(Fmi2Slave):
     """The script of each FMU fills in the class attributes."""
 
@@ -41,7 +48,7 @@ class ModelSlave(Fmi2Slave):
 
             ctypes.pythonapi.Py_IncRef(ctypes.py_object(script_globals))
         self.modelName = self.identifier
-        self.model = self.model_class(**self.start_values)
+        self.model = _with_slots(self.model_class)(**self.start_values)
         self.scalars = scalars(self.model_class)
         self.stepping = False
         self.stale = True
@@ -126,9 +133,11 @@ class ModelSlave(Fmi2Slave):
         self.stale = not self.stepping
 
     def _get_fmu_state(self) -> dict[str, Any]:
-        return {"model": json.dumps(vars(self.model)), "stepping": self.stepping, "stale": self.stale}
+        held = vars(self.model) | {name: getattr(self.model, name) for name in self.model.variables}
+        return {"model": json.dumps(held), "stepping": self.stepping, "stale": self.stale}
 
     def _set_fmu_state(self, state: dict[str, Any]) -> None:
-        vars(self.model).update(json.loads(state["model"]))
+        for name, value in json.loads(state["model"]).items():
+            setattr(self.model, name, value)
         self.stepping, self.stale = state["stepping"], state["stale"]
         self.setters.clear()

@@ -9,7 +9,7 @@ from .results.result import Result, load_result
 if TYPE_CHECKING:
     import pandas as pd
 
-_LEFT_OUT = ("version", "message", "provenance", "loop_s")
+_LEFT_OUT = ("version", "message", "provenance", "loop_s", "hybridisation.suggestion")
 
 
 def _figures(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

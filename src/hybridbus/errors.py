@@ -63,6 +63,6 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     if close:
         return "; did you mean " + " or ".join(f'"{by_lower_case[name]}"' for name in close) + "?"
     names = list(by_lower_case.values())
-    if not names:
+    if not 0 < len(names) < 100:
         return ""
     return "; choose from " + ", ".join(names[:30]) + (", …" if len(names) > 30 else "")

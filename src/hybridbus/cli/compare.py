@@ -19,23 +19,22 @@ def command(
     if len(folders) < 2:
         raise InputError(Problem("give two folders of results or more", place="compare"))
     table = compare(*folders)
-    figures = [(key, list(values)) for key, values in table.iterrows()]
-    shown = [
-        (key, values)
-        for key, values in figures
-        if show_all or _is_headline(key) or len(set(map(_text, values))) > 1
-    ]
+    figures = list(zip(table.index, table.to_numpy().tolist(), strict=True))
+    shown = [(key, values) for key, values in figures if show_all or _is_worth_showing(key, values)]
     rows = [
         [key.removeprefix("units."), *(_text(value) + _change(values[0], value) for value in values)]
         for key, values in shown
     ]
     print_table(["Figure", *table.columns], rows)
     if len(shown) < len(figures):
-        say(f"{len(figures) - len(shown)} more figures are the same in every run; --all shows them.")
+        say(f"--all shows {len(figures) - len(shown)} more figures, which are the same or are details.")
 
 
-def _is_headline(key: str) -> bool:
-    return key in ("status", "bus.v_min", "bus.v_max") or key.endswith(".energy_out_kwh")
+def _is_worth_showing(key: str, values: list[Any]) -> bool:
+    if key in ("status", "bus.v_min", "bus.v_max") or key.endswith(".energy_out_kwh"):
+        return True
+    is_detail = key == "title" or (".life." in key and not key.endswith((".life.years", ".life.cycles")))
+    return not is_detail and len(set(map(_text, values))) > 1
 
 
 def _text(value: Any) -> str:
@@ -44,8 +43,7 @@ def _text(value: Any) -> str:
 
 def _change(first: Any, value: Any) -> str:
     comparable = all(isinstance(each, int | float) for each in (first, value)) and abs(first) > 1e-9
-    return (
-        f" ({100.0 * (value - first) / abs(first):+.3g} %)"
-        if comparable and _text(first) != _text(value)
-        else ""
-    )
+    if not comparable or _text(first) == _text(value):
+        return ""
+    percent = 100.0 * (value - first) / abs(first)
+    return f" ({percent:+,.0f} %)" if abs(percent) >= 100.0 else f" ({percent:+.3g} %)"

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
@@ -33,9 +33,13 @@ def fail(text: object) -> None:
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], text_columns: int = 1) -> None:
     """The first `text_columns` are aligned left; the rest hold figures and are aligned right."""
+    cells = [[plain(cell) for cell in row] for row in rows]
+    short_names = all(len(row[0]) <= stdout.width // 2 for row in cells)
     table = Table(box=box.SIMPLE_HEAD, show_header=any(header), pad_edge=False)
     for index, title in enumerate(header):
-        table.add_column(plain(title), justify="left" if index < text_columns else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*(plain(cell) for cell in row))
+        justify: JustifyMethod = "left" if index < text_columns else "right"
+        # The first column holds names, which must stay in one piece to be read or copied.
+        table.add_column(plain(title), justify=justify, overflow="fold", no_wrap=index == 0 and short_names)
+    for row in cells:
+        table.add_row(*row)
     stdout.print(table)

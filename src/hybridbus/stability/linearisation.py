@@ -7,6 +7,9 @@ import numpy as np
 from .replica import DISTURBANCES, Replica
 
 NUDGE = 1e-5
+_SMALLER = 1e-3
+# The slopes to either side differ by more than this share where a limit or a switch lies between.
+_KINK = 0.1
 _ROUNDING = 5e-16
 
 
@@ -61,7 +64,12 @@ class Differences:
         """The mean of the two sides' slopes, which is right even where two limits meet; a switch has none."""
         sides = {side: self.by_state(index, side) for side in (1.0, -1.0)}
         up, down = sides.values()
-        if np.abs(up - down).max() > 0.1 * max(np.abs(up).max(), np.abs(down).max()):
+        if _differ(up, down):
+            # At a short step an offer's limits close in on its current; a smaller nudge stays inside them.
+            near_up, near_down = (self.by_state(index, side * _SMALLER) for side in sides)
+            if not _differ(near_up, near_down):
+                mild = np.abs(up - down) <= _KINK * np.maximum(np.abs(up), np.abs(down))
+                return np.asarray(0.5 * np.where(mild, up + down, near_up + near_down))
             # A jump is the same after a larger nudge, so it then looks less steep.
             sides = {
                 side: slope
@@ -76,6 +84,10 @@ class Differences:
         slope = self._slope(self.start, size)
         setattr(self.replica, name, 0.0)
         return slope
+
+
+def _differ(up: np.ndarray, down: np.ndarray) -> bool:
+    return bool(np.abs(up - down).max() > _KINK * max(np.abs(up).max(), np.abs(down).max()))
 
 
 def typical_power(replica: Replica) -> float:

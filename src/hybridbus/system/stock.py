@@ -96,6 +96,10 @@ def _read_entries(
                 unit.settings[name] = (key, value)
             elif name in settable:
                 given[name] = read_value(value, settable[name])
+                if name == "resistance" and model.role == "load" and not given[name]:
+                    raise ValueError(
+                        "zero would be a short circuit; for no resistive part, leave the key out"
+                    )
                 if settable[name].sets in table:
                     raise ValueError(f"give either {name} or {settable[name].sets}, which it sets")
             elif name in from_library:

@@ -105,6 +105,7 @@ def test_files_saved_on_windows(small_system, tmp_path, encoding):
     path = tmp_path / "mes scénarios" / "île.toml"
     path.parent.mkdir()
     path.write_bytes(text.replace("\n", "\r\n").encode(encoding))
+    assert len(hybridbus.load(path).check()) == (encoding == "cp1252")
     series = hybridbus.load(path).run(path.parent / "résultats").timeseries
     assert series["Café du port.power"].iloc[-1] == pytest.approx(-100.0)
 

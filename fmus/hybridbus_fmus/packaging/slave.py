@@ -4,7 +4,6 @@ import contextlib
 import json
 import traceback
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
 from typing import Any, ClassVar
 from xml.etree.ElementTree import Element
 
@@ -25,10 +24,14 @@ def _compile(arguments: str, body: str) -> Any:
     return namespace["access"]
 
 
-@cache
+_SLOTTED: dict[type[Model], type[Model]] = {}
+
+
 def _with_slots(model: type[Model]) -> type[Model]:
     """A step is mostly the reading and writing of variables, which slots make a quarter faster."""
-    return type(model.__name__, (model,), {"__slots__": tuple(model.variables)})
+    if model not in _SLOTTED:
+        _SLOTTED[model] = type(model.__name__, (model,), {"__slots__": tuple(model.variables)})
+    return _SLOTTED[model]
 
 
 class ModelSlave(Fmi2Slave):

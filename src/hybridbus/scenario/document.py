@@ -16,12 +16,14 @@ from .keys import Key, find_lines, join_key, split_key
 LARGEST_FILE = 5 * 2**20
 DEEPEST_NESTING = 20
 
+_CODE_PAGE_WARNING = "is not UTF-8, so its code page is a guess; save it as UTF-8 if letters look wrong"
 _BACKSLASH_PATH = re.compile(r'=\s*"[^"]*\\')
 _SYNTAX_HINTS = (
     (
         _BACKSLASH_PATH,
         "a backslash in double quotes is an escape; write the path with / or in 'single quotes'",
     ),
+    (re.compile("[\u00a0\u202f]"), "the line holds a no-break space; replace it with a plain one"),
     (re.compile("[“”„‘’]"), 'use straight quotes ("), not typographic ones'),
     (
         re.compile(r"=\s*[+-]?\d+,\d+\s*(#.*)?$"),
@@ -43,6 +45,7 @@ class Document:
     data: dict[str, Any]
     lines: dict[Key, int] = field(default_factory=dict)
     sha256: str = ""
+    warnings: tuple[str, ...] = ()
     # Absolute, so that the files it names are found even if the working directory changes.
     folder: Path = field(default_factory=Path)
     changes: dict[Key, Any] = field(default_factory=dict)
@@ -144,9 +147,15 @@ def read_document(path: Path, newest_version: int) -> Document:
     if len(raw) > LARGEST_FILE:
         raise InputError(Problem(f"is larger than the limit of {LARGEST_FILE // 2**20} MB", str(path)))
     text, digest = decode_text(raw), hashlib.sha256(raw).hexdigest()
-    document = Document(path, _parse(path, text), find_lines(text), digest, path.absolute().parent)
+    warnings = () if _is_unicode(raw) else (str(Problem(_CODE_PAGE_WARNING, str(path))),)
+    document = Document(path, _parse(path, text), find_lines(text), digest, warnings, path.absolute().parent)
     _check_version(document, newest_version)
     return document
+
+
+def _is_unicode(raw: bytes) -> bool:
+    """UTF-8, or UTF-16 with its zero bytes."""
+    return b"\0" in raw or raw.decode(errors="ignore").encode() == raw
 
 
 def _parse(path: Path, text: str) -> dict[str, Any]:

@@ -30,7 +30,7 @@ class Findings:
     def __init__(self, document: Document) -> None:
         self.document = document
         self.problems: list[Problem] = []
-        self.warnings: list[str] = []
+        self.warnings = list(document.warnings)
         self.file_hashes: dict[str, str] = {}
 
     def refuse(self, key: Key, cause: str) -> None:

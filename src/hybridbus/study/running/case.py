@@ -74,7 +74,9 @@ class Job:
     probe: Probe | None
 
     def document(self) -> Document:
-        return Document(Path(self.file), self.data, self.lines, "", Path(self.folder), self.changes)
+        return Document(
+            Path(self.file), self.data, self.lines, folder=Path(self.folder), changes=self.changes
+        )
 
 
 def run_job(job: Job, files: Mapping[str, Path] | None = None) -> Outcome:

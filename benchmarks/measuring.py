@@ -11,12 +11,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import psutil
 
 import hybridbus
 from hybridbus.examples import examples_folder
 
-ROUNDS = 5
+ROUNDS = 7
 
 
 def scenario(name: str, values: Mapping[str, Any]) -> hybridbus.Scenario:
@@ -35,10 +36,10 @@ def our_seconds(case: hybridbus.Scenario, engine: str) -> float:
         return float(case.run(out, engine=engine).summary["loop_s"])
 
 
-def best_of_rounds(measures: Mapping[str, Callable[[], float]]) -> dict[str, float]:
-    """The lowest of each. They take turns, so that a slow spell of the machine hits all alike."""
+def in_rounds(measures: Mapping[str, Callable[[], float]]) -> dict[str, np.ndarray]:
+    """Each measure's figures. They take turns, so that a slow spell of the machine hits all alike."""
     rounds = [{name: measure() for name, measure in measures.items()} for _ in range(ROUNDS)]
-    return {name: min(figures[name] for figures in rounds) for name in measures}
+    return {name: np.array([figures[name] for figures in rounds]) for name in measures}
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,10 @@ import sys
 from collections.abc import Callable, Iterator
 from functools import partial
 
+import numpy as np
 import peers
 from fused import fused_seconds
-from measuring import best_of_rounds, command_seconds, hybrid, our_seconds, run_cost
+from measuring import command_seconds, hybrid, in_rounds, our_seconds, run_cost
 
 from hybridbus.scenario.scenario import system_of
 from hybridbus.system.system import System
@@ -16,11 +17,11 @@ from hybridbus.system.system import System
 Row = tuple[str, ...]
 Peer = Callable[[System, str, int], float]
 
-# Steps enough for a second or so of each.
+# Steps for a second or so of each: a shorter measure would more often fall within a fast spell.
 OUR_STEPS = {"python": 20_000, "native": 4_000_000}
 PEERS: dict[str, tuple[Peer, dict[str, int]]] = {
     "ecospy": (peers.ecospy_seconds, {"python": 6_000, "native": 100_000}),
-    "libcosimpy": (peers.libcosimpy_seconds, {"python": 4_000, "native": 20_000}),
+    "libcosimpy": (peers.libcosimpy_seconds, {"python": 6_000, "native": 190_000}),
     "FMPy loop": (peers.fmpy_loop_seconds, {"python": 6_000, "native": 10_000}),
 }
 PEER_TARGETS = {"native": 10.0, "python": 2.0}
@@ -42,7 +43,7 @@ def usable_peers(system: System) -> dict[str, tuple[Peer, dict[str, int]]]:
 
 
 def ratios() -> Iterator[Row]:
-    yield "Steps per second", "Ours, µs a step", "Other, µs a step", "Ratio", "Target"
+    yield "Steps per second", "Ours, µs a step", "Other, µs a step", "Ratio", "Over the rounds", "Target"
     system, others = system_of(hybrid(200_000)), {}
     measures = {
         engine: per_step(lambda steps, engine=engine: our_seconds(hybrid(steps), engine), steps)
@@ -55,15 +56,17 @@ def ratios() -> Iterator[Row]:
         for engine in PEER_TARGETS:
             label = f"Against {name}, on the {'pythonfmu' if engine == 'python' else engine} FMUs"
             measures[label], others[label] = per_step(partial(peer, system, engine), steps[engine]), engine
-    cost = best_of_rounds(measures)
+    cost = in_rounds(measures)
 
     def row(label: str, ours: str, other: str, target: float) -> Row:
-        ratio = cost[other] / cost[ours]
+        each_round = cost[other] / cost[ours]
+        ratio = np.median(each_round)
         return (
             label,
-            f"{cost[ours]:.3g}",
-            f"{cost[other]:.3g}",
+            f"{np.median(cost[ours]):.3g}",
+            f"{np.median(cost[other]):.3g}",
             f"{ratio:.3g}",
+            f"{each_round.min():.3g} to {each_round.max():.3g}",
             f"{target:g}" + " (missed)" * (ratio < target),
         )
 
@@ -86,7 +89,8 @@ def scaling() -> Iterator[Row]:
         }
         case = base.with_values({"units": units, "bus.capacitance": 9.9e-3 * copies})
         measures[str(len(units))] = per_step(lambda _steps, case=case: our_seconds(case, "native"), steps)
-    for units, cost in best_of_rounds(measures).items():
+    for units, costs in in_rounds(measures).items():
+        cost = np.median(costs)
         yield units, f"{cost:.3g}", f"{1000 * cost / int(units):.0f}"
 
 

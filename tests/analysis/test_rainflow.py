@@ -6,15 +6,14 @@ import rainflow as reference
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hybridbus.analysis import rainflow
 from hybridbus.analysis.rainflow import RainflowCounter
 from hybridbus.analysis.wear import CycleCurve, Wear
 
 LEAD_ACID = CycleCurve((0.3, 0.5, 0.6, 1.0), (1353.0, 854.0, 714.0, 267.0))
 
 
-def count(series, chunk, expected_samples=0):
-    counter, series = RainflowCounter(expected_samples), np.asarray(series, float)
+def count(series, chunk):
+    counter, series = RainflowCounter(), np.asarray(series, float)
     pieces = [counter.update(series[start : start + chunk]) for start in range(0, len(series), chunk)]
     totals = Counter()
     for ranges, counts in [*pieces, counter.residue()]:
@@ -40,12 +39,11 @@ def test_ties_and_plateaus_count_as_in_the_package(series, chunk):
 
 
 @pytest.mark.parametrize("chunk", [7, 1000, 20_000])
-@pytest.mark.parametrize("compiled", [False, True])
-def test_a_random_walk_counts_as_in_the_package(chunk, compiled):
-    series = np.random.default_rng(chunk).normal(size=20_000).cumsum()
-    calls = sum(rainflow._compiled.cache_info()[:2])
-    assert count(series, chunk, 10**9 if compiled else 0) == expected(series)
-    assert (sum(rainflow._compiled.cache_info()[:2]) > calls) == compiled
+@pytest.mark.parametrize("kind", ["walk", "noise", "ties"])
+def test_a_long_random_series_counts_as_in_the_package(chunk, kind):
+    noise = np.random.default_rng(chunk).normal(size=20_000)
+    series = {"walk": noise.cumsum(), "noise": noise, "ties": np.round(2 * noise)}[kind]
+    assert count(series, chunk) == expected(series)
 
 
 def test_a_dying_oscillation_keeps_every_reversal_open():

@@ -36,7 +36,7 @@ class StoreLife:
         self._power_row = system.port_names.index(name) if unit.port else None
         self._soc_per_watt = timing.step / (life.energy or rated_energy(unit) or np.inf)
         self._steps_per_hour = max(round(3600.0 / timing.step), 1)
-        self._wear, self._hourly = Wear(cycle_curve(life), timing.steps), Wear(cycle_curve(life))
+        self._wear, self._hourly = Wear(cycle_curve(life)), Wear(cycle_curve(life))
         self._ageing = UltracapacitorAgeing(unit, life) if life.chemistry == "ultracapacitor" else None
         self._last_soc = _ASSUMED_START
 

@@ -38,14 +38,14 @@ class CycleCurve:
 class Wear:
     """Cycles and their damage in each bin of depth, for a state of charge that arrives in pieces."""
 
-    def __init__(self, curve: CycleCurve, expected_samples: int = 0) -> None:
+    def __init__(self, curve: CycleCurve) -> None:
         self.curve = curve
         self.cycles, self.damage = np.zeros(len(DEPTH_EDGES)), np.zeros(len(DEPTH_EDGES))
         self.equivalent_full_cycles = 0.0
         # Of the cycles that the curve's points cover; and of the smaller ones, by the exponent.
         self.deep_damage = 0.0
         self.small_damage = dict.fromkeys(sorted({*OTHER_EXPONENTS, curve.exponent}), 0.0)
-        self._counter = RainflowCounter(expected_samples)
+        self._counter = RainflowCounter()
 
     def update(self, soc: np.ndarray) -> None:
         self._add(self._counter.update(soc))

@@ -17,7 +17,7 @@ import psutil
 import hybridbus
 from hybridbus.examples import examples_folder
 
-ROUNDS = 7
+ROUNDS = 5
 
 
 def scenario(name: str, values: Mapping[str, Any]) -> hybridbus.Scenario:

@@ -60,7 +60,7 @@ def ratios() -> Iterator[Row]:
 
     def row(label: str, ours: str, other: str, target: float) -> Row:
         each_round = cost[other] / cost[ours]
-        ratio = np.median(each_round)
+        ratio = float(np.median(each_round))
         return (
             label,
             f"{np.median(cost[ours]):.3g}",

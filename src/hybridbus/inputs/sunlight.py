@@ -4,8 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..data import DataSet
 from ..memo import remembered
 from .records import Window
+
+# Such a file takes less time than importing pvlib, which a run of any other start or length is then spared.
+_MOST_ROWS_DONE_WHOLE = 40_000
 
 
 @dataclass(frozen=True)
@@ -19,24 +23,24 @@ class Site:
 
 def plane_irradiance(window: Window, site: Site, tilt: float, azimuth: float) -> np.ndarray:
     """For each row of the window, with the sun at the middle of its interval."""
-    question = (window.reading, window.rows, site, tilt, azimuth)
-    return remembered(question, lambda: _transpose(window, site, tilt, azimuth))
+    count = round(window.data.duration / window.data.interval)
+    rows = slice(0, count) if count <= _MOST_ROWS_DONE_WHOLE else window.rows
+    question = (window.reading, rows, site, tilt, azimuth)
+    plane = remembered(question, lambda: _transpose(window.data, rows, site, tilt, azimuth))
+    return plane[window.rows.start - rows.start : window.rows.stop - rows.start]
 
 
-def _transpose(window: Window, site: Site, tilt: float, azimuth: float) -> np.ndarray:
+def _transpose(data: DataSet, rows: slice, site: Site, tilt: float, azimuth: float) -> np.ndarray:
     """Hay and Davies's sky; on Erbs's split if the file has global irradiance only."""
     import pandas as pd
     from pvlib import irradiance, solarposition
 
-    data = window.data
-    middles = (
-        np.arange(window.rows.start, window.rows.stop) + 0.5
-    ) * data.interval - 3600.0 * site.utc_offset
+    middles = (np.arange(rows.start, rows.stop) + 0.5) * data.interval - 3600.0 * site.utc_offset
     times = pd.DatetimeIndex(pd.Timestamp(data.start, tz="UTC") + pd.to_timedelta(middles, unit="s"))
     sun = solarposition.get_solarposition(times, site.latitude, site.longitude, site.altitude)
     zenith, bearing = sun["apparent_zenith"].to_numpy(), sun["azimuth"].to_numpy()
     days = times.day_of_year.to_numpy()
-    parts = {name: data.series[name][window.rows] for name in ("ghi", "dni", "dhi") if name in data.series}
+    parts = {name: data.series[name][rows] for name in ("ghi", "dni", "dhi") if name in data.series}
     height = np.maximum(np.cos(np.radians(zenith)), 0.0)
     if "ghi" not in parts:
         parts["ghi"] = parts["dhi"] + parts["dni"] * height

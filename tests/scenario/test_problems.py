@@ -44,7 +44,11 @@ def problems(path):
             ':12: units.battery.model: "batery" is not a model; did you mean "battery"',
         ),
         ("", ('"battery"', '"dump_load"'), ":11: units: nothing holds the bus voltage"),
-        ("resistance = 0", ("", ""), ":17: units.load.resistance: zero would be a short circuit"),
+        (
+            "",
+            ('power = "500 W"', "resistance = 0"),
+            ":16: units.load.resistance: zero would be a short circuit",
+        ),
         ("", ('"500 W"', '"-5 W"'), ":16: units.load.power: -5 W must be at least 0 W"),
         (
             "",

@@ -96,7 +96,7 @@ def _read_entries(
                 unit.settings[name] = (key, value)
             elif name in settable:
                 given[name] = read_value(value, settable[name])
-                if name == "resistance" and model.role == "load" and not given[name]:
+                if name == "resistance" and model.role == "load" and not given[name] and "power" not in table:
                     raise ValueError(
                         "zero would be a short circuit; for no resistive part, leave the key out"
                     )

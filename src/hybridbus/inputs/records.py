@@ -13,9 +13,8 @@ from ..memo import remembered
 from ..quantities import format_duration
 from ..scenario.moment import Moment, moment_of
 from ..scenario.schema import FileOptions
+from ..scenario.signal_schema import DAY
 from .signals import Piecewise
-
-_DAY = 86400.0
 
 
 @dataclass(frozen=True)
@@ -49,7 +48,7 @@ class Clock:
 
     @property
     def time_of_day(self) -> float:
-        return self.start.seconds % _DAY if self.start else 0.0
+        return self.start.seconds % DAY if self.start else 0.0
 
     def offset_in(self, data: DataSet, own_start: Moment | None) -> float:
         """Seconds from the start of the data to the start of the run."""
@@ -91,7 +90,7 @@ class Window:
         # A sample's worth of slack: stamps at the middle or end of an interval shift a whole year a little.
         slack = data.interval * (1 + 1e-9)
         covered = -slack < offset and offset + duration < data.duration + slack * (1 - 2e-9)
-        whole_year = data.typical_year and data.duration >= 365 * _DAY and duration <= 365.25 * _DAY
+        whole_year = data.typical_year and data.duration >= 365 * DAY and duration <= 365.25 * DAY
         if not covered and options.beyond_end == "refuse" and not whole_year:
             raise ValueError(_uncovered(data, offset, duration))
         self.repeats = options.beyond_end == "repeat" or (not covered and options.beyond_end == "refuse")
@@ -120,7 +119,7 @@ def _uncovered(data: DataSet, offset: float, duration: float) -> str:
             return format_duration(seconds)
         when = data.start + timedelta(seconds=min(seconds, 1e11))
         return when.strftime(
-            "%m-%d %H:%M" if data.typical_year and duration < 300 * _DAY else "%Y-%m-%d %H:%M"
+            "%m-%d %H:%M" if data.typical_year and duration < 300 * DAY else "%Y-%m-%d %H:%M"
         )
 
     return (

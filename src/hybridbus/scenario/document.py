@@ -15,14 +15,12 @@ from .keys import Key, find_lines, join_key, split_key
 
 LARGEST_FILE = 5 * 2**20
 DEEPEST_NESTING = 20
+BACKSLASH_HINT = "a backslash in double quotes is an escape; write the path with / or in 'single quotes'"
 
 _CODE_PAGE_WARNING = "is not UTF-8, so its code page is a guess; save it as UTF-8 if letters look wrong"
 _BACKSLASH_PATH = re.compile(r'=\s*"[^"]*\\')
 _SYNTAX_HINTS = (
-    (
-        _BACKSLASH_PATH,
-        "a backslash in double quotes is an escape; write the path with / or in 'single quotes'",
-    ),
+    (_BACKSLASH_PATH, BACKSLASH_HINT),
     (re.compile("[\u00a0\u202f]"), "the line holds a no-break space; replace it with a plain one"),
     (re.compile("[“”„‘’]"), 'use straight quotes ("), not typographic ones'),
     (

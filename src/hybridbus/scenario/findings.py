@@ -11,7 +11,7 @@ from pydantic import BaseModel, ValidationError
 
 from ..data import locate
 from ..errors import InputError, Problem, suggest
-from .document import Document
+from .document import BACKSLASH_HINT, Document
 from .keys import Key
 
 _Table = TypeVar("_Table", bound=BaseModel)
@@ -80,9 +80,7 @@ class Findings:
     def file(self, name: str) -> Path:
         """Find a file that the document names, and note its hash. Raises InputError or ValueError."""
         if any(character < " " for character in name):
-            raise ValueError(
-                "a backslash in double quotes is an escape; write the path with / or in 'single quotes'"
-            )
+            raise ValueError(BACKSLASH_HINT)
         path = self.document.files.get(name) or locate(name, self.document.folder)
         try:
             with path.open("rb") as file:

@@ -2,12 +2,16 @@
 
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import numpy as np
 
 import hybridbus
 from hybridbus.reference.examples import examples_folder
+from hybridbus_fmus.packaging.native import find_compiler
+
+FAST_ENGINE = "native" if find_compiler() else "python"
 
 
 def started(model, **values):
@@ -29,6 +33,15 @@ def advance(instance, seconds, step, *names, **inputs):
 
 def example(name, values=None):
     return hybridbus.load(examples_folder() / f"{name}.toml").with_values(values or {})
+
+
+def shipped_names():
+    return sorted(path.stem for path in examples_folder().glob("*.toml"))
+
+
+@cache
+def shipped_result(name):
+    return example(name).run(engine=FAST_ENGINE)
 
 
 def command_line(*arguments):

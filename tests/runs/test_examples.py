@@ -1,31 +1,23 @@
 """What the shipped scenarios must show."""
 
 from collections import Counter
-from functools import cache
 
 import numpy as np
 import pytest
 
 import hybridbus
-from driving import example
-from hybridbus.reference.examples import examples_folder
+from driving import FAST_ENGINE, example, shipped_names, shipped_result
 from hybridbus_fmus.packaging.native import find_compiler
 
-NAMES = sorted(path.stem for path in examples_folder().glob("*.toml"))
+NAMES = shipped_names()
 # The keys that they name.
 MEANT_WARNINGS = {"ship_two_buses": ["cables.tie.protection"]}
-FAST_ENGINE = "native" if find_compiler() else "python"
 # The pythonfmu FMUs take a minute over a year; the engines are compared on this many steps at most.
 STEPS_ON_BOTH_ENGINES = [3_000, pytest.param(60_000, marks=pytest.mark.slow)]
 
 
-@cache
-def result_of(name):
-    return example(name).run(engine=FAST_ENGINE)
-
-
 def swing(name):
-    bus = result_of(name).summary["bus"]
+    bus = shipped_result(name).summary["bus"]
     return max(bus["v_max"] / bus["v_nominal"] - 1, 1 - bus["v_min"] / bus["v_nominal"])
 
 
@@ -56,7 +48,7 @@ def totals(summary):
 
 @pytest.mark.parametrize("name", NAMES)
 def test_balances_and_converges(name):
-    summary = result_of(name).summary
+    summary = shipped_result(name).summary
     warned_of = [warning.split(": ")[1] for warning in summary["warnings"]]
     assert (summary["status"], warned_of) == ("completed", MEANT_WARNINGS.get(name, []))
     assert summary["energy_residual"] < 1e-6
@@ -73,7 +65,7 @@ def test_balances_and_converges(name):
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("most", STEPS_ON_BOTH_ENGINES)
 def test_both_engines_agree(name, most):
-    summary = result_of(name).summary
+    summary = shipped_result(name).summary
     scenario = example(name, {"simulation.duration": summary["step_s"] * min(summary["steps"], most)})
     python, native = (scenario.run(engine=engine).timeseries for engine in ("python", "native"))
     assert list(python) == list(native)

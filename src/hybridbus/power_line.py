@@ -10,8 +10,8 @@ For a permanent-magnet generator with a diode bridge, take the torque constant f
 twice the resistance of a phase, and subtract two diode drops from the voltage.
 """
 
-from hybridbus_fmus.elements.bridge import bridge_constants
-from hybridbus_fmus.elements.power_line import (
+from hybridbus_fmus.physics.bridge import bridge_constants
+from hybridbus_fmus.physics.power_line import (
     air_density,
     line_coefficients,
     line_power,

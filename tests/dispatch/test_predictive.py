@@ -13,8 +13,8 @@ from hybridbus.run.predictive import planner
 from hybridbus.run.predictive.errors import ForecastError
 from hybridbus.run.predictive.hindsight import Known
 from hybridbus.run.predictive.programme import NoSolution, Programme
-from hybridbus.run.predictive.rehearsal import Rehearsal
 from hybridbus.run.predictive.slots import Slots
+from hybridbus.run.predictive.unit_forecast import UnitForecast
 
 PERFECT = {f"units.ems.{kind}_forecast_error": 0 for kind in ("load", "solar", "wind")}
 LOSSLESS = {"model": "battery", "preset": "ideal", "energy": "50 kWh", "efficiency": 1, "resistance": 1e-6}
@@ -231,10 +231,8 @@ def test_the_forecast_follows_the_weather_and_an_ageing_array_into_the_third_yea
     values = {"simulation.duration": "800 d", "simulation.step": "1 h", "simulation.output_interval": "1 h"}
     scenario = example("dc_building", values | {"units.pv.yearly_degradation": "5 %"})
     system, offered = system_of(scenario), scenario.run().timeseries["pv.available_power"].to_numpy()
-    rehearsal = Rehearsal(system, system.units["pv"], Slots(system), Known({}, frozenset(), system.signals))
-    assert rehearsal.power(24 * 790, 24 * 795) == pytest.approx(
-        offered[24 * 790 + 1 :][:120], rel=2e-3, abs=1
-    )
+    forecast = UnitForecast(system, system.units["pv"], Slots(system), Known({}, frozenset(), system.signals))
+    assert forecast.power(24 * 790, 24 * 795) == pytest.approx(offered[24 * 790 + 1 :][:120], rel=2e-3, abs=1)
 
 
 @pytest.mark.parametrize("duration", ["1 min", "1442 min"])

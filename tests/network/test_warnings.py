@@ -6,7 +6,7 @@ import re
 import pytest
 
 from hybridbus.results import balance
-from hybridbus.results.doubts.network.transients import Circuit
+from hybridbus.results.warnings.network.transients import Circuit
 from network.plants import battery, bus, cable, grid, load, plant
 
 FUSE = {"kind": "fuse", "rating": "200 A"}

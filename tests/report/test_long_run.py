@@ -12,9 +12,9 @@ import hybridbus
 from hybridbus.api.scenario import system_of
 from hybridbus.report import run_report
 from hybridbus.report.run.months import period_columns
-from hybridbus.results.almanac import Almanac
-from hybridbus.results.almanac.durations import Durations
-from hybridbus.results.almanac.spans import Spans
+from hybridbus.results.by_date import TotalsByDate
+from hybridbus.results.by_date.durations import Durations
+from hybridbus.results.by_date.spans import Spans
 from hybridbus.results.chunk import Chunk
 from hybridbus.results.traces import Traces
 from hybridbus.run import recording
@@ -64,10 +64,10 @@ def plant(tmp_path_factory):
 
 
 def run(scenario, folder):
-    """The result, its page, and the almanac that the page was made from."""
+    """The result, its page, and the totals by date that the page was made from."""
     made = []
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(recording, "Almanac", lambda system: made.append(Almanac(system)) or made[0])
+        patch.setattr(recording, "TotalsByDate", lambda system: made.append(TotalsByDate(system)) or made[0])
         result = scenario.run(folder, engine="python")
     return result, html.parse(result.folder / "report.html").getroot(), made[0]
 
@@ -101,12 +101,12 @@ def decoded(array):
     return values.reshape([int(size) for size in array.get("shape", "-1").split(",")])
 
 
-def assert_adds_up(summary, almanac):
+def assert_adds_up(summary, by_date):
     energy, system = summary["energy"], summary["system"]
     kwh = {"Wh": 1e-3, "kWh": 1.0, "MWh": 1e3}
     sums = {
         column.title: column.values.sum() * kwh.get(column.unit, 1.0)
-        for column in period_columns(summary, almanac)
+        for column in period_columns(summary, by_date)
         if not column.extreme
     }
     expected = {
@@ -125,8 +125,8 @@ def assert_adds_up(summary, almanac):
 
 
 def test_the_months_add_up_to_the_summary(winter):
-    result, document, almanac = winter
-    assert all(total > 1.0 for total in assert_adds_up(result.summary, almanac).values())
+    result, document, by_date = winter
+    assert all(total > 1.0 for total in assert_adds_up(result.summary, by_date).values())
     table = table_of(document, "Month")
     assert list(table) == ["Jan 2024 *", "Feb 2024", "Mar 2024 *", "Total"]
     assert table["Total"]["Fuel (L)"] == f"{result.summary['system']['fuel_l']:,.0f}"
@@ -138,16 +138,16 @@ def test_the_months_add_up_where_steps_cross_their_edges_and_rows_are_rare(plant
         "simulation.duration": "42 d",
         "simulation.output_interval": "7 d",
     }
-    result, _, almanac = run(plant.with_values(changes), tmp_path)
-    assert_adds_up(result.summary, almanac)
+    result, _, by_date = run(plant.with_values(changes), tmp_path)
+    assert_adds_up(result.summary, by_date)
 
 
 def test_each_month_holds_its_own_steps(winter):
-    result, _, almanac = winter
+    result, _, by_date = winter
     months = steps_of(result).resample("MS")
-    assert almanac.periods.integral("diesel_out") == pytest.approx(1800 * months["diesel.power"].sum())
-    assert almanac.periods.integral("unserved") == pytest.approx(months["unserved"].sum())
-    assert almanac.periods.lowest("soc") == pytest.approx(months["battery.soc"].min())
+    assert by_date.periods.integral("diesel_out") == pytest.approx(1800 * months["diesel.power"].sum())
+    assert by_date.periods.integral("unserved") == pytest.approx(months["unserved"].sum())
+    assert by_date.periods.lowest("soc") == pytest.approx(months["battery.soc"].min())
 
 
 def test_the_map_on_the_page_has_each_hour_in_its_place(winter):
@@ -160,12 +160,12 @@ def test_the_map_on_the_page_has_each_hour_in_its_place(winter):
 
 
 def test_the_worst_week_has_the_most_unserved_energy_and_the_typical_one_is_another(winter):
-    result, document, almanac = winter
+    result, document, by_date = winter
     weekly = steps_of(result)["unserved"].resample("D").sum().rolling(7).sum()
-    week, reason = almanac.weeks.worst()
+    week, reason = by_date.weeks.worst()
     assert (reason, week.first_day) == ("unserved", weekly.argmax() - 6)
-    assert 3600 * week.means[almanac.rates.rows["unserved"]].sum() == pytest.approx(weekly.max())
-    assert abs(almanac.weeks.typical().first_day - week.first_day) > 3
+    assert 3600 * week.means[by_date.rates.rows["unserved"]].sum() == pytest.approx(weekly.max())
+    assert abs(by_date.weeks.typical().first_day - week.first_day) > 3
     last = weekly.idxmax()
     assert document.xpath("//h3[starts-with(., 'The worst week')]")[0].text.endswith(
         f"to {last.day} Feb 2024"
@@ -187,8 +187,8 @@ def test_watching_the_counters_changes_no_result(plant, winter):
 
 
 def test_a_week_is_shown_by_day(plant, tmp_path):
-    result, document, almanac = run(plant.with_values({"simulation.duration": "7 d"}), tmp_path)
-    assert_adds_up(result.summary, almanac)
+    result, document, by_date = run(plant.with_values({"simulation.duration": "7 d"}), tmp_path)
+    assert_adds_up(result.summary, by_date)
     assert list(table_of(document, "Day"))[::7] == ["20 Jan 2024 *", "27 Jan 2024 *"]
     assert "Weeks" not in document.xpath("//h2/text()")
 
@@ -240,29 +240,29 @@ def test_a_short_run_has_its_bill_and_keeps_its_time_axis(billed, tmp_path):
 
 
 def fed(system, days):
-    """An almanac and traces of made-up samples: every power is 1 kW, and every count rises by one a step."""
-    almanac, traces = Almanac(system), Traces(system)
+    """Totals by date and traces, of made-up samples: every power is 1 kW, and every count gains 1 a step."""
+    by_date, traces = TotalsByDate(system), Traces(system)
     samples = round(days * DAY / system.timing.step) + 1
     for first in range(0, samples, 5000):
         numbers = np.arange(first, min(first + 5000, samples), dtype=float)
         powers = np.full((len(system.port_names), len(numbers)), 1e3)
         recorded = np.full((len(system.recorded), len(numbers)), 0.5)
-        counts = np.tile(numbers, (len(almanac.rates.counters), 1))
-        for reducer in (almanac, traces):
+        counts = np.tile(numbers, (len(by_date.rates.counters), 1))
+        for reducer in (by_date, traces):
             reducer.update(Chunk(first, powers[0], powers, powers, recorded, counts))
-    almanac.close()
-    return almanac, traces
+    by_date.close()
+    return by_date, traces
 
 
 @pytest.mark.parametrize("days", [4.3, 20, 3 * 365])
 def test_many_years_fold_into_a_mean_year_and_may_end_early(plant, winter, days):
     changes = {"simulation.duration": "9125 d", "simulation.step": "1 h", "simulation.start": "01-01"}
     system = system_of(plant.with_values(changes))
-    almanac, traces = fed(system, days)
+    by_date, traces = fed(system, days)
     summary = winter[0].summary | {"simulated_s": round(days * 24) * 3600.0, "status": "interrupted"}
-    page = run_report(system, summary, traces, almanac)
+    page = run_report(system, summary, traces, by_date)
     table = table_of(html.fromstring(page), "Month")
-    assert almanac.maps.means("diesel").shape == (24, np.ceil(days / 13))
+    assert by_date.maps.means("diesel").shape == (24, np.ceil(days / 13))
     assert traces.width % 24 == 0
     assert len(page) < 8e6
     if days > 365:
@@ -286,9 +286,9 @@ def test_a_browser_keeps_to_the_runs_calendar_in_any_time_zone(plant, winter, in
     monkeypatch.setenv("TZ", "Pacific/Auckland")
     changes = {"simulation.duration": "1460 d", "simulation.step": "1 h", "simulation.start": "01-01"}
     system = system_of(plant.with_values(changes))
-    almanac, traces = fed(system, 1460)
+    by_date, traces = fed(system, 1460)
     summary = winter[0].summary | {"simulated_s": 1460.0 * DAY}
-    found = in_browser(run_report(system, summary, traces, almanac), PROBE)
+    found = in_browser(run_report(system, summary, traces, by_date), PROBE)
     assert [date[:13] for date in found["ends"]] == ["2001-01-01T01", "2005-01-01T00"]
     assert found["range"] == ["2004-02-27", "2004-03-03 12"]
     days = {date[:10] for date in found["dates"]}

@@ -9,7 +9,7 @@ import hybridbus
 from hybridbus.analysis.run_analysis import RunAnalysis
 from hybridbus.api.scenario import system_of
 from hybridbus.reference.examples import examples_folder
-from hybridbus.results.almanac import Almanac
+from hybridbus.results.by_date import TotalsByDate
 from hybridbus.results.chunk import Chunk
 from hybridbus.results.record import RunRecord
 from hybridbus.results.totals import Totals
@@ -29,7 +29,7 @@ def system(request):
 def made_up(system, seed):
     """Each channel wanders about zero, and rests there or keeps its sign for long."""
     random, ports = np.random.default_rng(seed), len(system.port_names)
-    counters = len(Almanac(system).rates.counters)
+    counters = len(TotalsByDate(system).rates.counters)
     shape = 1 + ports + len(system.recorded) + counters, system.timing.steps + 1
     samples = np.sin(random.normal(0.0, 0.03, shape).cumsum(axis=1))
     samples[np.abs(samples) < 0.3] = 0.0
@@ -40,7 +40,7 @@ def made_up(system, seed):
 
 
 def reduced(system, samples, cuts):
-    reducers = Totals(system), RunAnalysis(system), Traces(system), Almanac(system)
+    reducers = Totals(system), RunAnalysis(system), Traces(system), TotalsByDate(system)
     for first, end in itertools.pairwise([0, *cuts, samples.shape[1]]):
         part = samples[:, first:end].copy()
         chunk = Chunk.of(first, part, system.voltage_channels, len(reducers[-1].rates.counters))
@@ -70,16 +70,16 @@ def analysed(system, totals, analysis):
     return numbers(summary)
 
 
-def tables(totals, traces, almanac):
+def tables(totals, traces, by_date):
     yield totals.snapshots.values
     yield traces.snippets
     yield from (traces.envelope(name) for name in traces.names)
-    yield from (almanac.periods.integral(name) for name in almanac.rates.rows)
-    yield from (almanac.maps.means(name) for name in almanac.maps.names)
-    yield from (durations.curve() for durations in almanac.durations.values())
-    yield from (almanac.periods.highest("demand"), almanac.periods.lowest("soc"))
-    if worst := almanac.weeks.worst():
-        yield from (worst[0].means, almanac.weeks.typical().means)
+    yield from (by_date.periods.integral(name) for name in by_date.rates.rows)
+    yield from (by_date.maps.means(name) for name in by_date.maps.names)
+    yield from (durations.curve() for durations in by_date.durations.values())
+    yield from (by_date.periods.highest("demand"), by_date.periods.lowest("soc"))
+    if worst := by_date.weeks.worst():
+        yield from (worst[0].means, by_date.weeks.typical().means)
 
 
 @pytest.mark.parametrize("seed", range(2))
@@ -94,7 +94,7 @@ def test_no_figure_depends_on_where_the_chunks_are_cut(system, seed):
 @pytest.mark.parametrize("seed", range(2))
 def test_totals_and_almanac_are_those_of_all_steps(system, seed):
     everything, samples = made_up(system, seed)
-    totals, _, _, almanac = reduced(system, samples, random_cuts(samples, seed))
+    totals, _, _, by_date = reduced(system, samples, random_cuts(samples, seed))
     voltage, powers, step = everything.voltage, everything.powers[:, 1:], system.timing.step
     given, taken = np.maximum(powers, 0.0), np.maximum(-powers, 0.0)
     assert totals.power_out_sum == pytest.approx(given.sum(axis=1), rel=1e-12)
@@ -111,14 +111,14 @@ def test_totals_and_almanac_are_those_of_all_steps(system, seed):
     assert totals.delivery_starts[diesel] == np.sum(delivering[1:] & ~delivering[:-1]) > 0
     assert totals.largest_power_change[diesel] == np.abs(np.diff(everything.powers[diesel])).max()
 
-    unserved = np.diff(everything.counts[almanac.rates.counters.index("load.energy_unserved")]) / step
+    unserved = np.diff(everything.counts[by_date.rates.counters.index("load.energy_unserved")]) / step
     demand = taken[load] + unserved
     for name, rates in {"diesel_out": given[diesel], "diesel_in": taken[diesel], "demand": demand}.items():
         ends = np.interp(
-            almanac.periods.edges / step, np.arange(len(voltage)), np.append(0.0, rates.cumsum())
+            by_date.periods.edges / step, np.arange(len(voltage)), np.append(0.0, rates.cumsum())
         )
-        assert almanac.periods.integral(name) == pytest.approx(step * np.diff(ends), rel=1e-9, abs=1e-3)
-    assert almanac.periods.highest("demand").max() == pytest.approx(demand.max())
-    shares, levels = almanac.durations["demand"].curve()
+        assert by_date.periods.integral(name) == pytest.approx(step * np.diff(ends), rel=1e-9, abs=1e-3)
+    assert by_date.periods.highest("demand").max() == pytest.approx(demand.max())
+    shares, levels = by_date.durations["demand"].curve()
     middles = (np.arange(len(demand)) + 0.5) / len(demand)
     assert np.abs(np.interp(middles, shares, levels) - np.sort(demand)[::-1]).max() < demand.max() / 1000

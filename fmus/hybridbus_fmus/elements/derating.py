@@ -6,7 +6,7 @@ from typing import Any
 from ..declaration import choice, input_, parameter, state
 from ..idle import Idle, declare_idle
 from ..model import Model
-from .atmosphere import ZERO_CELSIUS, standard_pressure
+from ..physics.atmosphere import ZERO_CELSIUS, standard_pressure
 from .numerics import clip
 
 NONE, NATURALLY_ASPIRATED, TURBOCHARGED, DATASHEET = 1, 2, 3, 4

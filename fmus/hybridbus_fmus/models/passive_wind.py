@@ -6,9 +6,9 @@ from typing import Any
 
 from ..declaration import choice, input_, output, parameter, state
 from ..elements.air_density import AirDensity
-from ..elements.bridge import bridge_constants
 from ..elements.shaft import Shaft
 from ..elements.turbine_settings import size_ratio
+from ..physics.bridge import bridge_constants
 from ..presets.passive_wind import DESIGN_VOLTAGE, PRESETS, SMALL, SOURCES, similar_machine
 
 MIXED_REDUCED, DYNAMIC = 1, 2

@@ -4,21 +4,21 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..declaration import choice, input_, output, parameter, state
-from ..elements.bridge import bridge_constants
 from ..elements.numerics import clip, current_for_power, lag_gain
 from ..elements.pitch import PitchControl
-from ..elements.power_line import (
+from ..elements.rotor import GUST_TIME_CONSTANT, RESTART_SHARE, pitched_torque_shape
+from ..elements.shaft import Shaft
+from ..elements.tracker import BUCK_BOOST, Tracker
+from ..elements.turbine_settings import check_wind_range, size_ratio
+from ..idle import Idle, declare_idle
+from ..physics.bridge import bridge_constants
+from ..physics.power_line import (
     air_density,
     line_coefficients,
     line_current,
     line_voltage,
     optimal_torque_gain,
 )
-from ..elements.rotor import GUST_TIME_CONSTANT, RESTART_SHARE, pitched_torque_shape
-from ..elements.shaft import Shaft
-from ..elements.tracker import BUCK_BOOST, Tracker
-from ..elements.turbine_settings import check_wind_range, size_ratio
-from ..idle import Idle, declare_idle
 from ..presets.tracking_wind import KOLESNIK, PRESETS, SOURCES
 
 POWER_LINE, PERTURB_OBSERVE, FUZZY = 1, 2, 3

@@ -5,13 +5,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..declaration import input_, output, parameter, state
-from ..elements.bridge import bridge_constants
 from ..elements.numerics import current_for_power, lag_gain
 from ..elements.power_curve import CURVE_SIZE, PowerCurve, check_power_curve
 from ..elements.rotor import GUST_TIME_CONSTANT, RESTART_SHARE, tabled_torque_shape
 from ..elements.source import Source
 from ..elements.turbine_settings import check_wind_range, size_ratio
 from ..idle import Idle, declare_idle
+from ..physics.bridge import bridge_constants
 
 __all__ = ["CURVE_SIZE", "WindTurbine"]
 

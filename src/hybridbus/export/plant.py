@@ -17,7 +17,7 @@ from ..system.network import bus_key
 from ..system.system import System
 from ..system.unit import UnitSpec
 from .network import network_output
-from .plant_code import POWER, Plant, plant_unit
+from .plant_code import POWER, PlantSource, plant_unit
 
 
 def export_plant(
@@ -38,7 +38,7 @@ def key_of(unit: str, variable: str) -> str:
     return f"units.{unit}.{variable}"
 
 
-def plant_of(system: System) -> Plant:
+def plant_of(system: System) -> PlantSource:
     """Its first inputs are those of the system's plan, in the same order."""
     _refuse_vendor_units(system)
     inputs = _signal_inputs(system)
@@ -46,7 +46,7 @@ def plant_of(system: System) -> Plant:
     switches, faults = _switch_inputs(system), _fault_inputs(system)
     inputs |= {_signal_of(variable): variable for variable in (*switches.values(), *faults.values())}
     network = replace(system.plan.network, events=())
-    plant = Plant(
+    plant = PlantSource(
         name=system.document.path.stem,
         description=system.title,
         plan=replace(system.plan, network=network, units=units, inputs=tuple(inputs), events=()),

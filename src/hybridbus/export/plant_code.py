@@ -19,7 +19,7 @@ POWER = ":power"
 
 
 @dataclass(frozen=True)
-class Plant:
+class PlantSource:
     """`inputs` are the FMU's variables for those of the plan, and `outputs` those for other signals.
 
     A port's POWER is a signal here too. `parameters` are by unit and name. `trips` has, by unit, the input
@@ -45,7 +45,7 @@ class Plant:
         return [*self.inputs.values(), *self.outputs.values(), *self.parameters.values()]
 
 
-def plant_unit(plant: Plant) -> Unit:
+def plant_unit(plant: PlantSource) -> Unit:
     """Raises SubsetError."""
     model: type[Model] = type("Plant", (Model,), {"name": plant.name, "__doc__": plant.description})
     model.variables = {variable.name: variable for variable in plant.variables}
@@ -54,7 +54,7 @@ def plant_unit(plant: Plant) -> Unit:
 
 
 class _Writer:
-    def __init__(self, plant: Plant) -> None:
+    def __init__(self, plant: PlantSource) -> None:
         self.plant = plant
         self.code = plan_code(plant.plan, translate(plant.plan, plant.models))
         self.wiring = self.code.wiring

@@ -4,8 +4,8 @@ import copy
 
 import numpy as np
 
-from hybridbus_fmus.elements.atmosphere import LAPSE_RATE, ZERO_CELSIUS, standard_pressure
-from hybridbus_fmus.elements.power_line import AIR_GAS_CONSTANT
+from hybridbus_fmus.physics.atmosphere import LAPSE_RATE, ZERO_CELSIUS, standard_pressure
+from hybridbus_fmus.physics.power_line import AIR_GAS_CONSTANT
 
 from .signals import Signal
 

@@ -14,10 +14,10 @@ from ..scenario.keys import join_key
 from ..system.unit import RENEWABLE_ROLES, STORE_ROLES, UnitSpec
 from . import balance
 from .coupling import coupling_figures, coupling_warnings
-from .doubts import result_warnings
 from .network_figures import bus_figures, event_log, network_energies, network_figures
 from .record import RunRecord
 from .signs import sign_warnings
+from .warnings import result_warnings
 
 RESULT_VERSION = 1
 _ADAPTER_FIGURES = {

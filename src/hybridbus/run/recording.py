@@ -15,7 +15,7 @@ from hybridbus_master.session import Session
 from ..analysis.run_analysis import RunAnalysis
 from ..base.errors import InputError, SimulationError
 from ..report import run_report
-from ..results.almanac import Almanac, is_long
+from ..results.by_date import TotalsByDate, is_long
 from ..results.chunk import Chunk, Reducer
 from ..results.documents import write_document
 from ..results.folder import REPORT_FILE, SUMMARY_FILE, ResultFolder
@@ -39,7 +39,7 @@ class Reducers:
     series: SeriesWriter
     analysis: RunAnalysis
     traces: Traces | None
-    almanac: Almanac | None
+    by_date: TotalsByDate | None
 
 
 class Recording:
@@ -56,15 +56,15 @@ class Recording:
         _check_size(system, out)
         keep_freed_memory()
         self._system, self._others = system, others
-        almanac = Almanac(system) if out and is_long(system) else None
+        by_date = TotalsByDate(system) if out and is_long(system) else None
         self.build: Build = build_plan(
-            system, engine, almanac.rates.watching(system.plan) if almanac else None
+            system, engine, by_date.rates.watching(system.plan) if by_date else None
         )
         self._folder = cleanup.enter_context(ResultFolder(out, expected_bytes(system))) if out else None
         series = SeriesWriter(system, self._folder.draft if self._folder else None)
         cleanup.callback(lambda: self.reducers.series.discard())
         traces = Traces(system) if out else None
-        self.reducers = Reducers(Totals(system), series, RunAnalysis(system), traces, almanac)
+        self.reducers = Reducers(Totals(system), series, RunAnalysis(system), traces, by_date)
         self.initial: dict[str, float] = {}
         self._is_saved = False
 
@@ -121,9 +121,9 @@ class Recording:
             return Result(summary, None, reducers.series.frame)
         # A run whose figures overflow still keeps its rows.
         write_document(folder.draft / SUMMARY_FILE, summary, allow_nan=True)
-        if reducers.almanac:
-            reducers.almanac.close()
-        report = run_report(record.system, summary, reducers.traces, reducers.almanac)
+        if reducers.by_date:
+            reducers.by_date.close()
+        report = run_report(record.system, summary, reducers.traces, reducers.by_date)
         write_document(folder.draft / REPORT_FILE, report)
         return Result(summary, folder.publish(record.status, overwrite).absolute())
 

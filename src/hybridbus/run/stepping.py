@@ -26,10 +26,10 @@ from .changes import Changes
 from .endings import error_of, interrupted_at, not_loaded, on_signal, postponing_signals
 from .engines import build_plan
 from .pacing import Pacer
-from .pilot import Controls, Pilot
-from .predictive import pilot_for
+from .predictive import supervisor_for
 from .readings import find_reading, readings_of
 from .recording import Recording, Reducers, writing_to
+from .supervisor import Controls, Supervisor
 
 _STOPS = (Fault, Abandoned, KeyboardInterrupt, OSError)
 
@@ -43,7 +43,7 @@ class RunState:
     _session: SavedSession = field(repr=False)
     _changes: Changes = field(repr=False)
     _reducers: Reducers | None = field(repr=False)
-    _pilot: Pilot | None = field(repr=False)
+    _supervisor: Supervisor | None = field(repr=False)
 
 
 class Run:
@@ -65,7 +65,7 @@ class Run:
         reducers: Sequence[Reducer] = (),
     ) -> None:
         self._system, self._out, self._overwrite = system, out, overwrite
-        self._pilot = pilot_for(system)
+        self._supervisor = supervisor_for(system)
         self._step = Fraction(f"{system.timing.step:.12g}").as_integer_ratio()
         self._pacer = None if realtime is None else Pacer(realtime, system.timing.step)
         self._readings = readings_of(system)
@@ -222,15 +222,17 @@ class Run:
         settle, self._reads_late = self._reads_late, False
         try:
             while session.steps < end and not session.closed:
-                pause = min(end, self._let_steer(pilot)) if (pilot := self._pilot) else end
+                pause = min(end, self._let_steer(supervisor)) if (supervisor := self._supervisor) else end
                 if pacer:
                     pacer.start(session.steps)
                     pause = min(pause, session.steps + pacer.steps)
                 events, changes.pending = changes.pending, []
                 session.amend_inputs = changes.amend_inputs if changes.weather else None
-                will_read = (settle and pause == end) or (pilot is not None and pause == pilot.next_step)
+                will_read = (settle and pause == end) or (
+                    supervisor is not None and pause == supervisor.next_step
+                )
                 session.advance(pause, events, settle=will_read, watch=watch)
-                if pacer or pilot:
+                if pacer or supervisor:
                     session.on_progress(session.steps)
                 if pacer:
                     pacer.wait_for(pause, lambda: session.is_stopping)
@@ -238,14 +240,16 @@ class Run:
             self._end_by(stop)
         self._seconds += time.perf_counter() - started
 
-    def _let_steer(self, pilot: Pilot) -> int:
-        """Returns the step at which the pilot is next due."""
+    def _let_steer(self, supervisor: Supervisor) -> int:
+        """Returns the step at which the supervisor is next due."""
         step = self._session.steps
-        if pilot.next_step <= step:
+        if supervisor.next_step <= step:
             changes = self._changes
             set_values = partial(changes.set, step, logged=False)
-            pilot.steer(Controls(self.time, self.__getitem__, set_values, changes.latest, changes.weather))
-        return pilot.next_step
+            supervisor.steer(
+                Controls(self.time, self.__getitem__, set_values, changes.latest, changes.weather)
+            )
+        return supervisor.next_step
 
     def save(self) -> RunState:
         """The state of every unit, of the inputs and of the results so far."""
@@ -257,8 +261,8 @@ class Run:
         except CannotSave as refusal:
             cause = f"cannot be saved, as {refusal.cause}; the run can still be stepped"
             raise InputError(self._system.document.problem(("units", refusal.unit), cause)) from None
-        pilot = self._pilot and self._pilot.copy()
-        return RunState(self.time, self._token, saved, self._changes.copy(), reducers, pilot)
+        supervisor = self._supervisor and self._supervisor.copy()
+        return RunState(self.time, self._token, saved, self._changes.copy(), reducers, supervisor)
 
     def restore(self, state: RunState) -> None:
         """Go back, or forward, to a saved state. What was run since leaves no mark on the results."""
@@ -267,7 +271,10 @@ class Run:
             self._refuse("restore", "takes a state that `save` of this same run has given")
         with self._ending_on_failure():
             self._session.restore(state._session)
-        self._changes, self._pilot = state._changes.copy(), state._pilot and state._pilot.copy()
+        self._changes, self._supervisor = (
+            state._changes.copy(),
+            state._supervisor and state._supervisor.copy(),
+        )
         if self._recording and state._reducers:
             self._recording.restore(state._reducers)
         if self._pacer:
@@ -340,7 +347,7 @@ class Run:
                 record = self._recording.record(system, self._session, self._seconds)
                 record.status, record.message = status, message
                 more: dict[str, Any] = {}
-                for each in (self._pacer, self._pilot):
+                for each in (self._pacer, self._supervisor):
                     if each:
                         more |= each.figures()
                         record.warnings += each.warnings()

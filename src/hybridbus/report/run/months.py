@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.constants import DAY, YEAR
-from ...results.almanac import Almanac
+from ...results.by_date import TotalsByDate
 from ...results.headlines import format_years
 from ...results.losses import TITLES
 from ..page import Block, Details
@@ -32,18 +32,18 @@ _ENERGIES = {
 _WITHOUT_BOOKS = {"Load served": ("load_in",), "Unserved": (), "Curtailed": ()}
 
 
-def month_blocks(summary: Summary, almanac: Almanac, dates: Dates) -> list[Block]:
-    if not (columns := period_columns(summary, almanac)):
+def month_blocks(summary: Summary, by_date: TotalsByDate, dates: Dates) -> list[Block]:
+    if not (columns := period_columns(summary, by_date)):
         return []
-    edges, caption = almanac.periods.edges, "Energies of sources and of the grid are those at the bus."
-    if almanac.periods.kind == "month":
+    edges, caption = by_date.periods.edges, "Energies of sources and of the grid are those at the bus."
+    if by_date.periods.kind == "month":
         return by_month(edges, columns, dates, energy_chart, caption)
     ledger = Ledger("day", [dates.day(time) for time in _middles(edges)], np.diff(edges) / DAY, columns)
     return [*energy_chart(ledger, "by day"), ledger.table(caption)]
 
 
-def period_columns(summary: Summary, almanac: Almanac) -> list[Column]:
-    periods, rows = almanac.periods, almanac.rates.rows
+def period_columns(summary: Summary, by_date: TotalsByDate) -> list[Column]:
+    periods, rows = by_date.periods, by_date.rates.rows
     sources = _ENERGIES | _WITHOUT_BOOKS if summary["energy"]["unserved_kwh"] is None else _ENERGIES
     joules = {
         title: np.sum([periods.integral(name) for name in names if name in rows], axis=0)
@@ -54,16 +54,16 @@ def period_columns(summary: Summary, almanac: Almanac) -> list[Column]:
     if "diesel" in rows:
         litres = None if summary["system"]["fuel_l"] is None else periods.integral("fuel")
         columns += engine_columns(litres, periods.integral("running") / 3600.0, periods.integral("starts"))
-    return [*columns, *_extreme_columns(almanac)]
+    return [*columns, *_extreme_columns(by_date)]
 
 
-def _extreme_columns(almanac: Almanac) -> Iterator[Column]:
-    if "demand" in almanac.rates.rows:
-        peaks = almanac.periods.highest("demand")
+def _extreme_columns(by_date: TotalsByDate) -> Iterator[Column]:
+    if "demand" in by_date.rates.rows:
+        peaks = by_date.periods.highest("demand")
         factor, unit = display_unit("W", float(peaks.max()))
         yield Column("Peak demand", unit, factor * peaks, np.max)
-    if "soc" in almanac.rates.rows:
-        yield Column("Lowest charge", "%", 100.0 * almanac.periods.lowest("soc"), np.min, decimals=0)
+    if "soc" in by_date.rates.rows:
+        yield Column("Lowest charge", "%", 100.0 * by_date.periods.lowest("soc"), np.min, decimals=0)
 
 
 def by_month(

@@ -2,7 +2,7 @@
 
 from ...base.constants import YEAR
 from ...base.quantities import format_duration
-from ...results.almanac import SHORTEST_LONG_RUN, Almanac
+from ...results.by_date import SHORTEST_LONG_RUN, TotalsByDate
 from ...results.headlines import format_years, headlines
 from ...results.traces import Traces
 from ...system.system import System
@@ -25,11 +25,11 @@ from .weeks import week_blocks
 from .years import year_blocks
 
 
-def render_run(system: System, summary: Summary, traces: Traces, almanac: Almanac | None) -> str:
+def render_run(system: System, summary: Summary, traces: Traces, by_date: TotalsByDate | None) -> str:
     seconds = summary["simulated_s"]
     dates = Dates(system, seconds) if seconds >= SHORTEST_LONG_RUN else None
     diagram = one_line_diagram(system, summary)
-    sections = _results(system, summary, traces, almanac, dates) if summary["steps"] else []
+    sections = _results(system, summary, traces, by_date, dates) if summary["steps"] else []
     sections.insert(min(len(sections), 1), Section("System", [diagram]))
     sections.append(Section("Settings and provenance", provenance_blocks(system, summary)))
     provenance = summary["provenance"]
@@ -56,7 +56,7 @@ def _count(number: int, noun: str) -> str:
 
 
 def _results(
-    system: System, summary: Summary, traces: Traces, almanac: Almanac | None, dates: Dates | None
+    system: System, summary: Summary, traces: Traces, by_date: TotalsByDate | None, dates: Dates | None
 ) -> list[Section]:
     tiles = [
         Tile(label, value, note, "bad" if alarming else "")
@@ -68,7 +68,7 @@ def _results(
         *_network(system, summary),
         Section("Time series", timelines),
         Section("By year", year_blocks(system, summary)),
-        *(_calendar(summary, almanac, dates) if almanac and dates else []),
+        *(_calendar(summary, by_date, dates) if by_date and dates else []),
         Section("Energy", [*flow_blocks(system, summary), *unit_blocks(system, summary)]),
         Section("Spectrum", spectrum_blocks(system, summary, traces)),
         Section("Cycles and life", life_blocks(system, summary)),
@@ -87,12 +87,12 @@ def _network(system: System, summary: Summary) -> list[Section]:
     return [Section("Network", network_blocks(system, summary))]
 
 
-def _calendar(summary: Summary, almanac: Almanac, dates: Dates) -> list[Section]:
+def _calendar(summary: Summary, by_date: TotalsByDate, dates: Dates) -> list[Section]:
     return [
-        Section(f"By {almanac.periods.kind}", month_blocks(summary, almanac, dates)),
-        Section("Weeks", week_blocks(almanac, dates)),
-        Section("By hour", map_blocks(almanac, dates)),
-        Section("Duration curves", duration_blocks(summary, almanac)),
+        Section(f"By {by_date.periods.kind}", month_blocks(summary, by_date, dates)),
+        Section("Weeks", week_blocks(by_date, dates)),
+        Section("By hour", map_blocks(by_date, dates)),
+        Section("Duration curves", duration_blocks(summary, by_date)),
     ]
 
 

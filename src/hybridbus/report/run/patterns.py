@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base.constants import DAY
-from ...results.almanac import Almanac
+from ...results.by_date import TotalsByDate
 from .. import charts
 from ..page import Block, Chart, Columns
 from ..palette import INK, blend
@@ -27,8 +27,8 @@ _CURVES = {
 _CURVE_POINTS = 1000
 
 
-def map_blocks(almanac: Almanac, dates: Dates) -> list[Block]:
-    maps = almanac.maps
+def map_blocks(by_date: TotalsByDate, dates: Dates) -> list[Block]:
+    maps = by_date.maps
     means = {name: maps.means(name) for name in maps.names}
     shown = [name for name, cells in means.items() if name == "soc" or np.nanmax(np.abs(cells)) > LEAST_POWER]
     days = "one day" if maps.days_per_column == 1 else f"{maps.days_per_column} days in a row"
@@ -76,8 +76,8 @@ def _map(name: str, cells: np.ndarray, days: int, dates: Dates, caption: str) ->
     return Chart(figure, title, caption, 220, zoom_group="maps")
 
 
-def duration_blocks(summary: Summary, almanac: Almanac) -> list[Block]:
-    curves = {name: _thinned(*durations.curve()) for name, durations in almanac.durations.items()}
+def duration_blocks(summary: Summary, by_date: TotalsByDate) -> list[Block]:
+    curves = {name: _thinned(*durations.curve()) for name, durations in by_date.durations.items()}
     peaks = {name: float(np.abs(curves[name][1]).max()) for name in _CURVES if name in curves}
     hours = summary["simulated_s"] / 3600.0
     x = charts.axis("Share of the time (%)", range=[-0.5, 100.5], hoverformat=".1f", zeroline=False)

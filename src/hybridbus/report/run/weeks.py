@@ -3,8 +3,8 @@
 import numpy as np
 
 from ...base.constants import DAY, JOULES_PER_KWH
-from ...results.almanac import Almanac
-from ...results.almanac.weeks import Week
+from ...results.by_date import TotalsByDate
+from ...results.by_date.weeks import Week
 from ...results.headlines import format_energy, format_number, format_share
 from .. import charts
 from ..page import Block, Chart
@@ -34,15 +34,15 @@ _ENERGIES = {
 }
 
 
-def week_blocks(almanac: Almanac, dates: Dates) -> list[Block]:
+def week_blocks(by_date: TotalsByDate, dates: Dates) -> list[Block]:
     if dates.seconds < _SHORTEST_RUN:
         return []
     weeks = []
-    if typical := almanac.weeks.typical():
+    if typical := by_date.weeks.typical():
         weeks.append(("A typical week", typical, _TYPICAL))
-    if worst := almanac.weeks.worst():
+    if worst := by_date.weeks.worst():
         weeks.append(("The worst week", worst[0], f"The seven days with {_WORST[worst[1]]}."))
-    rows = almanac.rates.rows
+    rows = by_date.rates.rows
     return [
         _chart(title, week, f"{reason} {_figures(week, rows)}", rows, dates) for title, week, reason in weeks
     ]

@@ -4,12 +4,12 @@
 """
 
 from ...system.system import System
-from ..pilot import Pilot
+from ..supervisor import Supervisor
 
 
-def pilot_for(system: System) -> Pilot | None:
+def supervisor_for(system: System) -> Supervisor | None:
     if not system.planners:
         return None
-    from .pilot import PredictivePilot
+    from .supervisor import PredictiveSupervisor
 
-    return PredictivePilot(system)
+    return PredictiveSupervisor(system)

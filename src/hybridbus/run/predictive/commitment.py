@@ -7,25 +7,27 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .equipment import GeneratingSet, Plant, Store, pooled
-from .stakes import Outlook, Stakes
+from .equipment import GeneratorState, PlantState, StoreState, pooled
+from .margins import Margins, Outlook
 
 LEVELS, LOADS = 41, 24
 # A multiple of the dearest price, for a kWh that is short. The manager would start a set, so no more is due.
 SHORTFALL_WORTH = 10.0
-_NO_STORE = Store(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0, 0.0)
+_NO_STORE = StoreState(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0, 0.0)
 
 
-def commit(plant: Plant, outlook: Outlook, stakes: Stakes, ceiling: np.ndarray) -> dict[int, np.ndarray]:
+def commit(
+    plant: PlantState, outlook: Outlook, margins: Margins, ceiling: np.ndarray
+) -> dict[int, np.ndarray]:
     """For each set's place, whether it runs. The import is to stay under `ceiling`."""
     sets = list(plant.sets.values())
     choices = _combinations(sets)
     store = pooled(list(plant.stores.values())) if plant.stores else _NO_STORE
-    spacing = max(store.highest - stakes.floor, 1e-6) / (LEVELS - 1)
-    levels = stakes.floor + spacing * np.arange(LEVELS)
+    spacing = max(store.highest - margins.floor, 1e-6) / (LEVELS - 1)
+    levels = margins.floor + spacing * np.arange(LEVELS)
     # As [period, combination, loading, level].
-    costs, after = _moves(plant, outlook, stakes, ceiling, choices, store, levels)
-    after = np.clip((after - stakes.floor) / spacing, 0.0, LEVELS - 1 - 1e-9)
+    costs, after = _moves(plant, outlook, margins, ceiling, choices, store, levels)
+    after = np.clip((after - margins.floor) / spacing, 0.0, LEVELS - 1 - 1e-9)
     under = after.astype(np.intp)
     beyond = after - under
     under += LEVELS * np.arange(len(choices))[:, None, None]
@@ -34,7 +36,7 @@ def commit(plant: Plant, outlook: Outlook, stakes: Stakes, ceiling: np.ndarray) 
     holds, targets = _holds(sets, choices, outlook.hours), np.arange(len(choices))
 
     # As [periods for which the combination must stay, combination, level].
-    to_come = np.tile(-stakes.worth_at_the_end(store) * levels, (1, len(choices), 1))
+    to_come = np.tile(-margins.worth_at_the_end(store) * levels, (1, len(choices), 1))
     totals: list[np.ndarray] = []
     for cost, low, share, hold in zip(costs[::-1], under[::-1], beyond[::-1], holds[::-1], strict=True):
         later = to_come[: hold.max() + 1].reshape(-1, len(choices) * LEVELS)
@@ -44,7 +46,7 @@ def commit(plant: Plant, outlook: Outlook, stakes: Stakes, ceiling: np.ndarray) 
         to_come = np.concatenate([free[None], staying])
 
     path, now, left = [], 0, -1
-    level = min((store.energy - stakes.floor) / spacing, LEVELS - 1 - 1e-9)
+    level = min((store.energy - margins.floor) / spacing, LEVELS - 1 - 1e-9)
     # A start or a stop before this plan bars some combinations for a while.
     barred_for = ((choices != choices[0]) * [each.bound_for for each in sets]).max(axis=1)
     begins = (np.cumsum(outlook.hours) - outlook.hours).tolist()
@@ -61,7 +63,7 @@ def commit(plant: Plant, outlook: Outlook, stakes: Stakes, ceiling: np.ndarray) 
     return dict(zip(plant.sets, choices[path].T, strict=True))
 
 
-def _holds(sets: Sequence[GeneratingSet], choices: np.ndarray, hours: np.ndarray) -> np.ndarray:
+def _holds(sets: Sequence[GeneratorState], choices: np.ndarray, hours: np.ndarray) -> np.ndarray:
     """For how many further periods a change binds, so that minimum times to run and to rest are kept."""
     after = np.where(choices, [each.shortest_run for each in sets], [each.shortest_stop for each in sets])
     shortest, ends = ((choices[:, None] != choices) * after).max(axis=2), np.cumsum(hours)
@@ -69,7 +71,7 @@ def _holds(sets: Sequence[GeneratingSet], choices: np.ndarray, hours: np.ndarray
     return np.asarray(np.maximum(last - np.arange(len(hours))[:, None, None], 0))
 
 
-def _combinations(sets: Sequence[GeneratingSet]) -> np.ndarray:
+def _combinations(sets: Sequence[GeneratorState]) -> np.ndarray:
     """As [combination, set]: those that run now, then the cheapest for some load, with and without starts."""
     every = np.arange(2 ** len(sets))[:, None] >> np.arange(len(sets)) & 1 == 1
     running = np.array([each.running for each in sets])
@@ -85,7 +87,7 @@ def _combinations(sets: Sequence[GeneratingSet]) -> np.ndarray:
     return np.asarray(every[list(dict.fromkeys(chosen))])
 
 
-def _totals(combinations: np.ndarray, sets: Sequence[GeneratingSet]) -> np.ndarray:
+def _totals(combinations: np.ndarray, sets: Sequence[GeneratorState]) -> np.ndarray:
     """Of each: its capacity, its least power, an hour's cost at that, and the cost of each kWh more."""
     each_set = [(each.capacity, each.least, each.cost(each.least), each.cost(each.capacity)) for each in sets]
     capacity, least, base, full = (combinations @ each_set).T
@@ -93,12 +95,12 @@ def _totals(combinations: np.ndarray, sets: Sequence[GeneratingSet]) -> np.ndarr
 
 
 def _moves(
-    plant: Plant,
+    plant: PlantState,
     outlook: Outlook,
-    stakes: Stakes,
+    margins: Margins,
     ceiling: np.ndarray,
     choices: np.ndarray,
-    store: Store,
+    store: StoreState,
     levels: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray]:
     """The cost of a period and the energy after it. Costs are linear, so only a few loadings can be best."""
@@ -129,7 +131,7 @@ def _moves(
         cost += by_period(price) * bought - by_period(np.maximum(export_price, 0.0)) * sold
         rest -= bought
     made = np.clip(rest, 0.0, capacity - least)
-    short = np.maximum(rest - made, 0.0) + np.maximum(by_period(stakes.uncovered) - capacity, 0.0)
-    cost += slope * made + (SHORTFALL_WORTH * stakes.dearest + stakes.peak_cost) * short
-    lacking = np.maximum(by_period(stakes.wanted) - after, 0.0)
-    return cost * hours + by_period(stakes.lack_cost) * lacking, after
+    short = np.maximum(rest - made, 0.0) + np.maximum(by_period(margins.uncovered) - capacity, 0.0)
+    cost += slope * made + (SHORTFALL_WORTH * margins.dearest + margins.peak_cost) * short
+    lacking = np.maximum(by_period(margins.wanted) - after, 0.0)
+    return cost * hours + by_period(margins.lack_cost) * lacking, after

@@ -10,7 +10,7 @@ import numpy as np
 from ...base.constants import HOUR, JOULES_PER_KWH
 from ...system.system import System
 from ...system.unit import UnitSpec
-from ..pilot import Controls
+from ..supervisor import Controls
 from .slots import Slots
 
 # The manager holds an import only to about this share. A peak that it has overshot by no more must not
@@ -26,7 +26,7 @@ class Peak(NamedTuple):
     per_kw: float
 
 
-class Demand:
+class DemandCharges:
     def __init__(self, system: System, grids: Sequence[UnitSpec], slots: Slots) -> None:
         tariff = system.tariff
         self._charges = tariff.demand_charges if tariff and grids else ()

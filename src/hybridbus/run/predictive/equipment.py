@@ -16,7 +16,7 @@ from ...system.analysis_settings import Cost, Economics
 from ...system.sizes import rated_charge_power, rated_power
 from ...system.system import System
 from ...system.unit import UnitSpec
-from ..pilot import Controls
+from ..supervisor import Controls
 from .hindsight import Known
 
 # A bank's resistance counts at this current, in capacities an hour.
@@ -25,7 +25,7 @@ USUAL_RATE = 0.2
 ASSUMED_EFFICIENCY, ASSUMED_HOURS = 0.95, 2.0
 
 
-class Store(NamedTuple):
+class StoreState(NamedTuple):
     """`share` is what it gets of the batteries' power unless it is told otherwise."""
 
     capacity: float
@@ -40,7 +40,7 @@ class Store(NamedTuple):
     share: float
 
 
-class GeneratingSet(NamedTuple):
+class GeneratorState(NamedTuple):
     """While it runs, an hour costs the highest of its `cost_lines`: a fixed sum, and one for each kW.
 
     It last started or stopped `since` hours ago.
@@ -65,7 +65,7 @@ class GeneratingSet(NamedTuple):
         return max((self.shortest_run if self.running else self.shortest_stop) - self.since, 0.0)
 
 
-class Grid(NamedTuple):
+class GridLimits(NamedTuple):
     """`efficiency` is that between the bus and the meter."""
 
     most_import: float
@@ -73,12 +73,12 @@ class Grid(NamedTuple):
     efficiency: float
 
 
-class Plant(NamedTuple):
+class PlantState(NamedTuple):
     """`stores` and `sets` are by the manager's places for them, and `settings` are the manager's."""
 
-    stores: dict[int, Store]
-    sets: dict[int, GeneratingSet]
-    grid: Grid | None
+    stores: dict[int, StoreState]
+    sets: dict[int, GeneratorState]
+    grid: GridLimits | None
     settings: Mapping[str, Any]
 
     @property
@@ -122,7 +122,7 @@ class Equipment:
         self._watched = controls.time
         return switched
 
-    def survey(self, controls: Controls, known: Known, buses: Collection[str]) -> Plant:
+    def survey(self, controls: Controls, known: Known, buses: Collection[str]) -> PlantState:
         """Those on these buses, as they are now."""
 
         def is_there(unit: UnitSpec) -> bool:
@@ -144,10 +144,10 @@ class Equipment:
         grid = None
         if grids:
             imports, exports, efficiencies = np.transpose(grids)
-            grid = Grid(imports.sum(), exports.sum(), efficiencies.mean())
+            grid = GridLimits(imports.sum(), exports.sum(), efficiencies.mean())
         if self._is_pooled and len(stores) > 1:
             stores = {0: pooled(list(stores.values()))}
-        return Plant(stores, sets, grid, known.values(self._manager))
+        return PlantState(stores, sets, grid, known.values(self._manager))
 
     def stored(self, controls: Controls, known: Known, buses: Collection[str]) -> float:
         """As in a survey, which takes far longer."""
@@ -163,7 +163,9 @@ class Equipment:
             for unit in self.grids
         )
 
-    def _store(self, unit: UnitSpec, values: Mapping[str, Any], controls: Controls, share: float) -> Store:
+    def _store(
+        self, unit: UnitSpec, values: Mapping[str, Any], controls: Controls, share: float
+    ) -> StoreState:
         capacity = _capacity(unit, controls)
         floor = (
             controls.read(unit.signal("soc_floor")) if unit.gives("soc_floor") else values.get("soc_min", 0.0)
@@ -172,7 +174,7 @@ class Equipment:
         cells, retuned = _cell_efficiency(values), replace(unit, values=dict(values))
         assumed = 1e3 * capacity / ASSUMED_HOURS
         soc = controls.read(unit.signal("soc"))
-        return Store(
+        return StoreState(
             capacity=capacity,
             energy=capacity * soc,
             lowest=capacity * min(floor, soc),
@@ -198,7 +200,7 @@ class Equipment:
 
     def _set(
         self, place: int, units: Sequence[UnitSpec], known: Known, controls: Controls
-    ) -> GeneratingSet | None:
+    ) -> GeneratorState | None:
         """Sets that share a place run as one, with the fuel and the times of the first."""
         capacity = 1e-3 * sum(
             controls.read(unit.signal("available_power"))
@@ -214,7 +216,7 @@ class Equipment:
         litres = [(len(units) * fixed, slope) for fixed, slope in _fuel_curve(values)] or [line]
         upkeep = sum(map(self._running_cost, units))
         full_load = max(fixed + slope * capacity for fixed, slope in litres) * self._per_litre
-        return GeneratingSet(
+        return GeneratorState(
             capacity=capacity,
             least=capacity * values.get("minimum_load", told["minimum_load"][place]),
             cost_lines=[
@@ -275,20 +277,20 @@ def _slope(a: tuple[float, float], b: tuple[float, float]) -> float:
     return (b[1] - a[1]) / (b[0] - a[0])
 
 
-def _grid(unit: UnitSpec, values: Mapping[str, Any]) -> Grid:
+def _grid(unit: UnitSpec, values: Mapping[str, Any]) -> GridLimits:
     rating, efficiency = 1e-3 * WITHIN_LIMITS * (unit.size or 0.0), values.get("efficiency", 1.0)
     if "filter_resistance" in values:
         # The filter's loss, at half load.
         volts = values["turns_ratio"] * values["nominal_grid_voltage"]
         efficiency *= 1.0 - 0.5 * values["filter_resistance"] * values["rated_power"] / volts**2
-    return Grid(
+    return GridLimits(
         rating * values.get("import_limit", 1.0) * efficiency,
         rating * values.get("export_limit", 1.0) / efficiency,
         efficiency,
     )
 
 
-def pooled(stores: Sequence[Store]) -> Store:
+def pooled(stores: Sequence[StoreState]) -> StoreState:
     """Amounts add up, and the rest goes by size."""
     means = np.average(stores, axis=0, weights=[store.capacity for store in stores]).tolist()
-    return Store._make([*np.sum(stores, axis=0).tolist()[:6], *means[6:-1], 1.0])
+    return StoreState._make([*np.sum(stores, axis=0).tolist()[:6], *means[6:-1], 1.0])

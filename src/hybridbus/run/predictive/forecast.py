@@ -11,11 +11,11 @@ from ...inputs.signals import middles_of
 from ...system.links import held_bus
 from ...system.system import System
 from ...system.unit import UnitSpec
-from ..pilot import Controls
+from ..supervisor import Controls
 from .errors import ForecastError
 from .hindsight import Known
-from .rehearsal import Rehearsal, can_rehearse
 from .slots import Slots
+from .unit_forecast import UnitForecast, can_forecast
 
 KINDS = ("load", "solar", "wind")
 _SIGNS = np.array([[-1.0], [1.0], [1.0]])
@@ -47,7 +47,7 @@ class Forecaster:
         self.measured: list[UnitSpec] = []
         for seen in (unit for kind in KINDS for unit in system.conventions.managed(manager, kind)):
             parts = _parts_of(seen, system)
-            if parts and all(can_rehearse(system, part.unit) for part in parts):
+            if parts and all(can_forecast(system, part.unit) for part in parts):
                 self._modelled += parts
             else:
                 self.measured.append(seen)
@@ -55,7 +55,7 @@ class Forecaster:
             ForecastError(manager.values[f"{kind}_forecast_error"], system.simulation.seed, number)
             for number, kind in enumerate(KINDS)
         ]
-        self._rehearsals: list[Rehearsal] = []
+        self._forecasts: list[UnitForecast] = []
         self._tripped: Collection[str] = ()
         self._yesterday = np.full((len(self.measured), slots.per_day), np.nan)
         # Of the forecasts for a day ahead: the squares of their errors, and of what they were for.
@@ -67,7 +67,9 @@ class Forecaster:
         return other
 
     def learn(self, known: Known) -> None:
-        self._rehearsals = [Rehearsal(self._system, each.unit, self._slots, known) for each in self._modelled]
+        self._forecasts = [
+            UnitForecast(self._system, each.unit, self._slots, known) for each in self._modelled
+        ]
         self._tripped = known.tripped
 
     def measure(self, slot: int, controls: Controls) -> None:
@@ -84,9 +86,9 @@ class Forecaster:
     def expect(self, first: int, end: int, buses: Collection[str]) -> Expected:
         """For these slots, of the units on these buses."""
         truth, recalled = np.zeros((2, len(KINDS), end - first))
-        for (seen, unit, gain), rehearsal in zip(self._modelled, self._rehearsals, strict=True):
+        for (seen, unit, gain), own in zip(self._modelled, self._forecasts, strict=True):
             if seen.bus in buses and seen.name not in self._tripped and unit.name not in self._tripped:
-                truth[KINDS.index(seen.role)] += gain * rehearsal.power(first, end)
+                truth[KINDS.index(seen.role)] += gain * own.power(first, end)
         for history, unit in zip(self._yesterday, self.measured, strict=True):
             if unit.bus in buses and unit.name not in self._tripped:
                 recalled[KINDS.index(unit.role)] += history[np.arange(first, end) % len(history)]

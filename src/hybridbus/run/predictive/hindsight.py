@@ -10,7 +10,7 @@ from hybridbus_master.plan import SetEvent, SwitchEvent
 from ...inputs.signals import Signal
 from ...system.system import System
 from ...system.unit import UnitSpec
-from ..pilot import Controls
+from ..supervisor import Controls
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,14 +6,14 @@ A forecast is wrong, so an order says also who is to take up the difference: the
 from hybridbus_fmus.elements.dispatch.orders import NO_LIMIT
 from hybridbus_fmus.packaging.interface import element_name
 
-from .equipment import Plant
+from .equipment import PlantState
+from .margins import CAUTION, Outlook
 from .programme import NOTHING
 from .schedule import Schedule
-from .stakes import CAUTION, Outlook
 
 
 def orders_for(
-    period: int, plant: Plant, outlook: Outlook, schedule: Schedule, stored: float
+    period: int, plant: PlantState, outlook: Outlook, schedule: Schedule, stored: float
 ) -> dict[str, float]:
     """`stored` is what the batteries really hold, in kWh."""
     powers = {place: float(power[period]) for place, power in schedule.store_power.items()}
@@ -44,7 +44,7 @@ def orders_for(
     return orders
 
 
-def standing_by(plant: Plant, ceiling: float) -> dict[str, float]:
+def standing_by(plant: PlantState, ceiling: float) -> dict[str, float]:
     """For the rest of the slot in which a grid returns: the battery only keeps to the peak."""
     sets = (element_name("planned_set_run", place) for place in range(plant.settings["set_count"]))
     return _limits(0.0, 0.0, ceiling) | dict.fromkeys((*sets, "planned_set_power"), 0.0)

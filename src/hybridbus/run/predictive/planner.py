@@ -13,26 +13,26 @@ from hybridbus_master.plan import SetEvent
 from ...scenario.keys import join_key
 from ...system.system import System
 from ...system.unit import UnitSpec
-from ..pilot import Controls
-from .demand import Demand
-from .equipment import Equipment, Plant
+from ..supervisor import Controls
+from .demand import DemandCharges
+from .equipment import Equipment, PlantState
 from .forecast import KINDS, Forecaster
 from .hindsight import Known
+from .margins import Outlook
 from .orders import orders_for, standing_by
 from .programme import NoSolution
 from .schedule import Schedule, least_cost
 from .slots import Slots
-from .stakes import Outlook
 
 # A plan is made anew once the batteries are off it by this share of their capacity.
 MOST_STRAY = 0.05
 
 
-class Plan(NamedTuple):
+class DispatchPlan(NamedTuple):
     """`first` is its first slot."""
 
     first: int
-    plant: Plant
+    plant: PlantState
     outlook: Outlook
     schedule: Schedule
 
@@ -43,11 +43,11 @@ class Planner:
         self._key = join_key(("units", manager.name))
         self._equipment = Equipment(system, manager)
         self._forecaster = Forecaster(system, manager, slots)
-        self._demand = Demand(system, self._equipment.grids, slots)
+        self._demand = DemandCharges(system, self._equipment.grids, slots)
         self._horizon = slots.within(manager.values["plan_horizon"])
         self._interval = slots.within(manager.values["plan_interval"])
         self._known: Known | None = None
-        self._plan: Plan | None = None
+        self._plan: DispatchPlan | None = None
         self._buses: frozenset[str] = frozenset()
         self._due = self._plans = 0
         self._failures: tuple[int, float, str] = (0, 0.0, "")
@@ -102,11 +102,11 @@ class Planner:
             return True
         return bool(abs(stored - plan.schedule.stored[period]) > MOST_STRAY * plan.plant.capacity)
 
-    def _plan_anew(self, slot: int, controls: Controls, plant: Plant) -> None:
+    def _plan_anew(self, slot: int, controls: Controls, plant: PlantState) -> None:
         self._plans, self._due = self._plans + 1, slot + self._interval
         outlook = self._look_ahead(slot, plant)
         try:
-            self._plan = Plan(slot, plant, outlook, least_cost(plant, outlook))
+            self._plan = DispatchPlan(slot, plant, outlook, least_cost(plant, outlook))
         except NoSolution as error:
             count, time, cause = self._failures
             self._plan, self._failures = (
@@ -114,7 +114,7 @@ class Planner:
                 (count + 1, time, cause) if count else (1, controls.time, str(error)),
             )
 
-    def _look_ahead(self, first: int, plant: Plant) -> Outlook:
+    def _look_ahead(self, first: int, plant: PlantState) -> Outlook:
         slots, tariff = self._slots, self._system.tariff
         end = min(first + self._horizon, slots.count)
         hours, starts = slots.hours(first, end), slots.periods(first, self._interval, end)

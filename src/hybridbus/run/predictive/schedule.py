@@ -7,9 +7,9 @@ import numpy as np
 
 from .commitment import commit
 from .demand import Peak
-from .equipment import GeneratingSet, Grid, Plant, Store
+from .equipment import GeneratorState, GridLimits, PlantState, StoreState
+from .margins import Margins, Outlook
 from .programme import NOTHING, Programme, Term
-from .stakes import Outlook, Stakes
 
 # Of two plans that cost the same, the one wins that uses a battery sooner, while the forecast is better.
 # This is the share of the dearest price that an hour's delay costs.
@@ -34,23 +34,23 @@ class Schedule(NamedTuple):
     kept: np.ndarray
 
 
-def least_cost(plant: Plant, outlook: Outlook) -> Schedule:
+def least_cost(plant: PlantState, outlook: Outlook) -> Schedule:
     """Raises NoSolution."""
-    stakes, ceiling = Stakes(plant, outlook), np.zeros(len(outlook.hours))
+    margins, ceiling = Margins(plant, outlook), np.zeros(len(outlook.hours))
     if plant.grid or not plant.sets:
         # With sets that may run for any share of a period, this finds the peaks, and whether a set is wanted.
-        schedule = _Dispatch(plant, outlook, stakes, {}).solve()
+        schedule = _Dispatch(plant, outlook, margins, {}).solve()
         if schedule.set_power.max() <= NOTHING:
             return schedule
         ceiling = np.maximum(schedule.ceiling - PEAK_CAUTION * outlook.deviation, 0.0)
-    return _Dispatch(plant, outlook, stakes, commit(plant, outlook, stakes, ceiling)).solve()
+    return _Dispatch(plant, outlook, margins, commit(plant, outlook, margins, ceiling)).solve()
 
 
 class _Dispatch:
     def __init__(
-        self, plant: Plant, outlook: Outlook, stakes: Stakes, running: Mapping[int, np.ndarray]
+        self, plant: PlantState, outlook: Outlook, margins: Margins, running: Mapping[int, np.ndarray]
     ) -> None:
-        self.plant, self.outlook, self.stakes, self.programme = plant, outlook, stakes, Programme()
+        self.plant, self.outlook, self.margins, self.programme = plant, outlook, margins, Programme()
         self.count = len(outlook.hours)
         # The terms that add up to the net load.
         self.supply: list[Term] = []
@@ -66,13 +66,13 @@ class _Dispatch:
             self.keep_charge()
         self.balance()
 
-    def add_store(self, store: Store) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    def add_store(self, store: StoreState) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """What it takes and gives, and what it holds at the start and after each period."""
         programme, hours = self.programme, self.outlook.hours
-        delay = IMPATIENCE * self.stakes.dearest * np.cumsum(hours)
+        delay = IMPATIENCE * self.margins.dearest * np.cumsum(hours)
         taken = programme.variables(self.count, cost=delay * hours, high=store.most_taken)
         given = programme.variables(self.count, cost=(store.wear_cost + delay) * hours, high=store.most_given)
-        worth = np.append(np.zeros(self.count - 1), self.stakes.worth_at_the_end(store))
+        worth = np.append(np.zeros(self.count - 1), self.margins.worth_at_the_end(store))
         held = np.append(
             programme.variables(1, low=store.energy, high=store.energy),
             programme.variables(self.count, cost=-worth, low=store.lowest, high=store.highest),
@@ -82,7 +82,7 @@ class _Dispatch:
         self.supply += [(1.0, given), (-1.0, taken)]
         return taken, given, held
 
-    def add_set(self, each: GeneratingSet, running: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
+    def add_set(self, each: GeneratorState, running: np.ndarray | None) -> tuple[np.ndarray, np.ndarray]:
         """The share of each period for which it runs, and its power."""
         programme, count, hours = self.programme, self.count, self.outlook.hours
         (fixed, slope), *steeper = each.cost_lines
@@ -102,7 +102,7 @@ class _Dispatch:
         self.supply.append((1.0, power))
         return on, power
 
-    def add_grid(self, grid: Grid) -> None:
+    def add_grid(self, grid: GridLimits) -> None:
         programme, outlook, settings = self.programme, self.outlook, self.plant.settings
         price, export_price = outlook.price / grid.efficiency, outlook.export_price * grid.efficiency
         of_stores = settings["battery_exports"] * sum(each.most_given for each in self.plant.stores.values())
@@ -122,7 +122,7 @@ class _Dispatch:
 
         peaks = list(outlook.peaks)
         if limit := 1e-3 * settings["peak_limit"]:
-            peaks.append(Peak(np.ones(self.count, bool), limit, 0.1 * self.stakes.unserved_cost))
+            peaks.append(Peak(np.ones(self.count, bool), limit, 0.1 * self.margins.unserved_cost))
         for counted, paid, per_kw in peaks:
             # The charge falls half on the peak as forecast, and half on that which a high load would set.
             both = programme.variables(2, cost=0.5 * per_kw / grid.efficiency, low=paid * grid.efficiency)
@@ -132,13 +132,13 @@ class _Dispatch:
             self.peaks.append((counted, peak))
 
     def keep_charge(self) -> None:
-        programme, stakes = self.programme, self.stakes
+        programme, margins = self.programme, self.margins
         held = [(1.0, held[1:]) for _, _, held in self.stores.values()]
-        may_lack = np.maximum(stakes.wanted - stakes.floor, 0.0)
-        lacking = programme.variables(self.count, cost=stakes.lack_cost, high=may_lack)
-        programme.require(*held, (1.0, lacking), low=stakes.wanted)
+        may_lack = np.maximum(margins.wanted - margins.floor, 0.0)
+        lacking = programme.variables(self.count, cost=margins.lack_cost, high=may_lack)
+        programme.require(*held, (1.0, lacking), low=margins.wanted)
         if self.peaks and self.outlook.deviation.any():
-            lowest = np.minimum(stakes.reserve, stakes.wanted)
+            lowest = np.minimum(margins.reserve, margins.wanted)
             programme.require(*held, (1.0, lacking), (-1.0, self.charge_for_peaks()), low=lowest)
 
     def charge_for_peaks(self) -> np.ndarray:
@@ -164,7 +164,7 @@ class _Dispatch:
 
     def balance(self) -> None:
         programme, outlook = self.programme, self.outlook
-        unserved = programme.variables(self.count, cost=self.stakes.unserved_cost * outlook.hours)
+        unserved = programme.variables(self.count, cost=self.margins.unserved_cost * outlook.hours)
         spilt = programme.variables(self.count, high=np.inf if self.sets else outlook.surplus)
         programme.require(
             *self.supply, (1.0, unserved), (-1.0, spilt), low=outlook.net_load, high=outlook.net_load
@@ -187,7 +187,7 @@ class _Dispatch:
         for counted, peak in self.peaks:
             ceiling[counted] = np.minimum(ceiling[counted], values[peak])
         set_power = sum((values[power] for _, power in self.sets.values()), none)
-        needed = self.stakes.charge_for(self.outlook.high_load - set_power - ceiling)
+        needed = self.margins.charge_for(self.outlook.high_load - set_power - ceiling)
         return Schedule(
             store_power={
                 place: values[given] - values[taken] for place, (taken, given, _) in self.stores.items()
@@ -197,5 +197,5 @@ class _Dispatch:
             set_power=set_power,
             grid_power=values[self.bought] - values[self.sold] if self.plant.grid else none,
             ceiling=ceiling,
-            kept=np.where(needed > 0.0, self.stakes.reserve + needed, 0.0),
+            kept=np.where(needed > 0.0, self.margins.reserve + needed, 0.0),
         )

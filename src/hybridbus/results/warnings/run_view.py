@@ -58,7 +58,7 @@ def spells(flags: np.ndarray) -> np.ndarray:
     return np.flatnonzero(np.diff(flags, prepend=False, append=False)).reshape(-1, 2)
 
 
-class Review:
+class RunView:
     """Of some `buses` and the units on them; at first, of all.
 
     Arrays have a value for each snapshot of the run, which stands for `interval` seconds.
@@ -91,7 +91,7 @@ class Review:
             changes = [(event.step, float(event.closed)) for event in events if event.cable == name]
             self.signals[f"{name}.closed"] = self._after(at_first, changes)
 
-    def of(self, buses: Sequence[str], viewpoint: str | None = None) -> "Review":
+    def of(self, buses: Sequence[str], viewpoint: str | None = None) -> "RunView":
         """Of some of its buses, which have one nominal voltage."""
         if len(buses) == len(self.buses) and viewpoint == self._viewpoint:
             return self
@@ -102,7 +102,7 @@ class Review:
         part.terminals = [unit for unit in self.terminals if unit.bus in chosen]
         return part
 
-    def seen_from(self, unit: UnitSpec) -> "Review":
+    def seen_from(self, unit: UnitSpec) -> "RunView":
         """In which other units are off for as long as open cables part them from this one."""
         return self.of(self.buses, unit.bus) if len(self.buses) > 1 and self.topology.ever_splits else self
 
@@ -242,8 +242,8 @@ class Review:
         return values
 
 
-Rule = Callable[[Review], Doubts]
+Rule = Callable[[RunView], Doubts]
 
 
 def by_island(rule: Rule) -> Rule:
-    return lambda review: (doubt for buses in review.topology.islands for doubt in rule(review.of(buses)))
+    return lambda run: (doubt for buses in run.topology.islands for doubt in rule(run.of(buses)))

@@ -7,7 +7,7 @@ from hybridbus_fmus.models.dc_link import POWER
 
 from ....system.unit import UnitSpec
 from ...network_figures import cable_figures
-from ..review import Doubts, Review, amount, percent, span
+from ..run_view import Doubts, RunView, amount, percent, span
 from .faults import fault_spans
 
 # A rating is for good, so an overload counts from this many seconds in all, or this share of a short run.
@@ -15,16 +15,16 @@ BRIEF, BRIEF_SHARE = 10.0, 0.1
 FLAT_OUT = 0.99
 
 
-def _is_lasting(review: Review, seconds: float) -> bool:
-    return seconds >= min(BRIEF, BRIEF_SHARE * review.duration)
+def _is_lasting(run: RunView, seconds: float) -> bool:
+    return seconds >= min(BRIEF, BRIEF_SHARE * run.duration)
 
 
-def overloaded(review: Review) -> Doubts:
+def overloaded(run: RunView) -> Doubts:
     """The worst comes first. What a cable carried into a fault is left out."""
-    totals, cables, found = review.record.totals.network, review.system.network.cables, []
+    totals, cables, found = run.record.totals.network, run.system.network.cables, []
     for name, row in totals.cables.items():
-        rating, seconds = cables[name].table.rating, totals.steps_overloaded_in_service[row] * review.step
-        if rating and _is_lasting(review, seconds):
+        rating, seconds = cables[name].table.rating, totals.steps_overloaded_in_service[row] * run.step
+        if rating and _is_lasting(run, seconds):
             found.append((totals.service_peak(row) / rating, rating, seconds, name))
     for loading, rating, seconds, name in sorted(found, key=lambda each: -each[0]):
         guard = "" if cables[name].table.protection else ", and give it a protection"
@@ -36,18 +36,18 @@ def overloaded(review: Review) -> Doubts:
         )
 
 
-def opened(review: Review) -> Doubts:
-    network = review.system.network
+def opened(run: RunView) -> Doubts:
+    network = run.system.network
     for name, cable in network.cables.items():
-        if not (device := cable.table.protection) or not review.record.final.get(f"{name}.trips"):
+        if not (device := cable.table.protection) or not run.record.final.get(f"{name}.trips"):
             continue
-        figures = cable_figures(review.record, name)
+        figures = cable_figures(run.record, name)
         time, trips, current = (figures[key] for key in ("first_trip_s", "trips", "first_trip_current_a"))
         cause = f"the {device.kind} opened at {span(time)} on {amount(current, 'A')}"
         again = f", and {trips:,} times in all" if trips > 1 else ""
         faults = [
             fault
-            for fault in fault_spans(review)
+            for fault in fault_spans(run)
             if fault.start <= time <= fault.end
             and network.islands[fault.bus] == network.islands[cable.planned.start]
         ]
@@ -63,27 +63,27 @@ def opened(review: Review) -> Doubts:
         yield (*cable.key, "protection"), cause
 
 
-def at_rating(review: Review, link: UnitSpec) -> np.ndarray:
+def at_rating(run: RunView, link: UnitSpec) -> np.ndarray:
     """When it delivered all that it can: its rated power, or into a low voltage, its highest current."""
-    limited = review.total(()) > 0.0
-    for end in review.ends(link):
-        nominal = review.system.network.buses[end.bus].voltage
-        share = np.clip(review.voltage_at(end.bus) / (LOWEST_CONVERSION_VOLTAGE * nominal), 1e-3, 1.0)
-        limited |= review.power(end) >= FLAT_OUT * share * link.values.get("rated_power", np.inf)
+    limited = run.total(()) > 0.0
+    for end in run.ends(link):
+        nominal = run.system.network.buses[end.bus].voltage
+        share = np.clip(run.voltage_at(end.bus) / (LOWEST_CONVERSION_VOLTAGE * nominal), 1e-3, 1.0)
+        limited |= run.power(end) >= FLAT_OUT * share * link.values.get("rated_power", np.inf)
     return limited
 
 
-def limited_links(review: Review) -> Doubts:
-    for link in (unit for unit in review.system.units.values() if unit.to_bus and "control" in unit.values):
-        limited, rating = at_rating(review, link), link.values["rated_power"]
-        for end in review.ends(link):
-            limited &= ~review.topology.faulted(end.bus)
+def limited_links(run: RunView) -> Doubts:
+    for link in (unit for unit in run.system.units.values() if unit.to_bus and "control" in unit.values):
+        limited, rating = at_rating(run, link), link.values["rated_power"]
+        for end in run.ends(link):
+            limited &= ~run.topology.faulted(end.bus)
         effect = "so it could not hold its bus"
         if link.values["control"] == POWER:
-            asked = review.setting(link, "power_reference")
+            asked = run.setting(link, "power_reference")
             limited &= asked is None or np.abs(asked) > rating
             effect = "so it could not follow power_reference"
-        if _is_lasting(review, seconds := review.time(limited)):
+        if _is_lasting(run, seconds := run.time(limited)):
             yield (
                 (*link.key, "rated_power"),
                 f"the link was held at its {amount(rating, 'W')} for {span(seconds)}, "

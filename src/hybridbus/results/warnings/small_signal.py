@@ -15,7 +15,7 @@ import numpy as np
 from ...system.network import bus_key
 from ...system.unit import UnitSpec
 from .admittance import Admittances, admittances
-from .review import Doubts, Review, amount, names, percent, span
+from .run_view import Doubts, RunView, amount, names, percent, span
 
 # The unstable time must let a disturbance grow by this many factors of e.
 LEAST_GROWTH = 5.0
@@ -67,50 +67,50 @@ class Instability:
     seconds: float
 
 
-def unstable_bus(review: Review) -> Doubts:
+def unstable_bus(run: RunView) -> Doubts:
     """Buses that closed cables join are taken as one."""
-    for buses, during in review.topology.parts.items():
-        if review.capacitance(*buses):
-            yield from _unstable_part(review.of(buses), during)
+    for buses, during in run.topology.parts.items():
+        if run.capacitance(*buses):
+            yield from _unstable_part(run.of(buses), during)
 
 
-def _unstable_part(review: Review, during: np.ndarray) -> Doubts:
-    found = _instabilities(review, admittances(review, during))
+def _unstable_part(run: RunView, during: np.ndarray) -> Doubts:
+    found = _instabilities(run, admittances(run, during))
     if not found:
         return
-    capacitance, seconds = review.capacitance(*review.buses), sum(each.seconds for each in found)
+    capacitance, seconds = run.capacitance(*run.buses), sum(each.seconds for each in found)
     worst = max(found, key=lambda each: each.seconds)
     poles = worst.loop.poles(np.array([worst.conductance]), np.array([capacitance]))[0]
     pole = poles[poles.real.argmax()]
     # The implicit step multiplies a swing by 1/(1 − pole·step).
-    hidden = abs(1.0 - pole * review.step) > 1.0 or review.step * abs(pole) > 1.0
-    load = amount(-worst.conductance * review.nominal**2, "W")
+    hidden = abs(1.0 - pole * run.step) > 1.0 or run.step * abs(pole) > 1.0
+    load = amount(-worst.conductance * run.nominal**2, "W")
     against = f" against {load} of constant-power load" if worst.conductance < 0.0 else ""
-    bus = max(review.buses, key=review.capacitance)
-    subject = review.called(bus) if len(review.buses) == 1 else f'the island of "{bus}"'
+    bus = max(run.buses, key=run.capacitance)
+    subject = run.called(bus) if len(run.buses) == 1 else f'the island of "{bus}"'
     cause = (
-        f"{subject} is unstable for {span(seconds)}, {percent(seconds / review.duration)} of the run: "
+        f"{subject} is unstable for {span(seconds)}, {percent(seconds / run.duration)} of the run: "
         f"with {amount(capacitance, 'F')}, {names(worst.loop.units)} cannot hold it{against}, "
         f"and a disturbance doubles in {span(math.log(2.0) / pole.real)}"
     )
     if hidden:
-        cause += f". It looks steady only because the step of {span(review.step)} damps that"
+        cause += f". It looks steady only because the step of {span(run.step)} damps that"
     yield (*bus_key(bus), "capacitance"), f"{cause}. {_remedy(found, capacitance)}"
 
 
-def _instabilities(review: Review, plant: Admittances) -> list[Instability]:
+def _instabilities(run: RunView, plant: Admittances) -> list[Instability]:
     """One for each operating mode: a set of regulators at work, with their settings."""
     judged = np.flatnonzero(plant.judged)
     if not len(judged) or not plant.regulators:
         return []
-    fingerprints = review.total(
+    fingerprints = run.total(
         each.active
         * (1.0 + np.log1p(each.kp) + math.e * np.log1p(each.ki) + math.pi * each.lag)
         * math.sqrt(2.0 + place)
         for place, each in enumerate(plant.regulators)
     )[judged]
     modes, counts = np.unique(fingerprints, return_counts=True)
-    capacitance, found = np.array([review.capacitance(*review.buses)]), []
+    capacitance, found = np.array([run.capacitance(*run.buses)]), []
     for mode in modes[np.argsort(-counts)[:_MOST_MODES]]:
         members = judged[fingerprints == mode]
         if mode == 0.0 or len(members) < 2:
@@ -123,8 +123,8 @@ def _instabilities(review: Review, plant: Admittances) -> list[Instability]:
             continue
         rates = np.interp(ordered, levels, growth)
         rates = rates[rates > 0.0]
-        if len(rates) >= 2 and rates.sum() * review.interval > LEAST_GROWTH:
-            found.append(Instability(loop, float(levels[unstable][0]), len(rates) * review.interval))
+        if len(rates) >= 2 and rates.sum() * run.interval > LEAST_GROWTH:
+            found.append(Instability(loop, float(levels[unstable][0]), len(rates) * run.interval))
     return found
 
 

@@ -26,7 +26,7 @@ def _is_given(system: System, link: Input) -> bool:
     return all(term.signal in system.signals for term in link.terms)
 
 
-def can_rehearse(system: System, unit: UnitSpec) -> bool:
+def can_forecast(system: System, unit: UnitSpec) -> bool:
     """Of a vendor's FMU, only a load whose power the scenario gives."""
     given = {link.signal: _is_given(system, link) for link in _inputs_of(system, unit)}
     if not model_of(unit):
@@ -35,14 +35,14 @@ def can_rehearse(system: System, unit: UnitSpec) -> bool:
     return not unit.to_bus and fed <= set(map(unit.signal, _SWITCHES))
 
 
-class Rehearsal:
+class UnitForecast:
     """Each day starts with a new model, so that no result depends on what was asked for before."""
 
     def __init__(self, system: System, unit: UnitSpec, slots: Slots, known: Known) -> None:
         self._unit, self._slots, self._known = unit, slots, known
         self._voltage = system.network.buses[unit.bus].voltage
         self._inputs = [link for link in _inputs_of(system, unit) if _is_given(system, link)]
-        self._day: Callable[[int], np.ndarray] = lru_cache(_DAYS_KEPT)(self._rehearse)
+        self._day: Callable[[int], np.ndarray] = lru_cache(_DAYS_KEPT)(self._forecast_day)
 
     def power(self, first: int, end: int) -> np.ndarray:
         """Into the bus in each of these slots, in watts."""
@@ -50,7 +50,7 @@ class Rehearsal:
         days = np.concatenate([self._day(day) for day in range(first // size, (end - 1) // size + 1)])
         return days[first % size :][: end - first]
 
-    def _rehearse(self, day: int) -> np.ndarray:
+    def _forecast_day(self, day: int) -> np.ndarray:
         slots, unit = self._slots, self._unit
         edges = slots.edges(day * slots.per_day, (day + 1) * slots.per_day)
         inputs = {link.variable: self._over_steps(link, edges) for link in self._inputs}

@@ -6,7 +6,7 @@ from ...base.constants import DAY, HOUR
 from ...scenario.keys import Key
 from ...system.sizes import rated_power
 from ...system.unit import UnitSpec
-from .review import Doubts, Review, names, percent, span, spells
+from .run_view import Doubts, RunView, names, percent, span, spells
 
 # A set's spell counts from this length on, if it was needless for this share of it.
 LONG_SPELL, NEEDLESS_SHARE = 0.9 * DAY, 0.25
@@ -20,20 +20,20 @@ COMFORTABLE_LOAD = 0.8
 _COMMITTING = 'strategy = "load_following" or "cycle_charging"'
 
 
-def uncommitted(review: Review, unit: UnitSpec) -> tuple[Key, str] | None:
+def uncommitted(run: RunView, unit: UnitSpec) -> tuple[Key, str] | None:
     """Why no strategy starts and stops this set, if so."""
-    manager = review.manager(unit)
+    manager = run.manager(unit)
     if "run" in unit.settings:
         return (*unit.key, "run"), "run is stated, so no manager starts or stops it"
     if manager is None:
         remedy = (
             'remove manager = ""'
-            if review.states(unit, "manager")
+            if run.states(unit, "manager")
             else f"add an energy_manager with {_COMMITTING}"
         )
         return unit.key, f"with no manager a set always runs; {remedy}"
-    if review.strategy(unit) == "frequency_split":
-        default = "" if review.states(manager, "strategy") else ", the default strategy,"
+    if run.strategy(unit) == "frequency_split":
+        default = "" if run.states(manager, "strategy") else ", the default strategy,"
         return (
             *manager.key,
             "strategy",
@@ -41,25 +41,25 @@ def uncommitted(review: Review, unit: UnitSpec) -> tuple[Key, str] | None:
     return None
 
 
-def never_stopping(review: Review) -> Doubts:
-    if review.duration < LONG_SPELL:
+def never_stopping(run: RunView) -> Doubts:
+    if run.duration < LONG_SPELL:
         return
     found: dict[tuple[Key, str], list[tuple[UnitSpec, float, float]]] = {}
-    for unit in review.units("diesel"):
-        running = spells(review.running(unit) >= 1.0)
-        long = running[(running[:, 1] - running[:, 0]) * review.interval >= LONG_SPELL].tolist()
+    for unit in run.units("diesel"):
+        running = spells(run.running(unit) >= 1.0)
+        long = running[(running[:, 1] - running[:, 0]) * run.interval >= LONG_SPELL].tolist()
         if not long:
             continue
-        reason = uncommitted(review, unit)
-        needless = _could_stop(review.seen_from(unit), unit, by_renewables=reason is not None)
+        reason = uncommitted(run, unit)
+        needless = _could_stop(run.seen_from(unit), unit, by_renewables=reason is not None)
         idle = [part for start, end in long if (part := needless[start:end]).mean() >= NEEDLESS_SHARE]
-        wasted = sum(map(review.time, idle))
-        if wasted > LEAST_SHARE_OF_RUN * review.duration:
-            longest = max(map(len, idle)) * review.interval
-            found.setdefault(reason or _threshold(review, unit), []).append((unit, longest, wasted))
+        wasted = sum(map(run.time, idle))
+        if wasted > LEAST_SHARE_OF_RUN * run.duration:
+            longest = max(map(len, idle)) * run.interval
+            found.setdefault(reason or _threshold(run, unit), []).append((unit, longest, wasted))
     for (key, remedy), sets in found.items():
         _, longest, wasted = max(sets, key=lambda each: each[2])
-        relief = "the battery, the grid, wind or PV" if review.units("grid") else "the battery, wind or PV"
+        relief = "the battery, the grid, wind or PV" if run.units("grid") else "the battery, wind or PV"
         yield (
             key,
             (
@@ -69,64 +69,64 @@ def never_stopping(review: Review) -> Doubts:
         )
 
 
-def _could_stop(review: Review, unit: UnitSpec, by_renewables: bool) -> np.ndarray:
+def _could_stop(run: RunView, unit: UnitSpec, by_renewables: bool) -> np.ndarray:
     """When the plant could have done without any set, and this one was not charging a battery."""
-    batteries = review.units("battery")
-    stored = review.total(_relief(review, battery) for battery in batteries)
-    grid = review.total(
-        review.online(each) * (each.size or 0.0) * each.values.get("import_limit", 1.0)
-        for each in review.units("grid")
+    batteries = run.units("battery")
+    stored = run.total(_relief(run, battery) for battery in batteries)
+    grid = run.total(
+        run.online(each) * (each.size or 0.0) * each.values.get("import_limit", 1.0)
+        for each in run.units("grid")
     )
-    net_load = review.load - review.renewable
+    net_load = run.load - run.renewable
     held = (stored + grid > 0.0) & (stored + COMFORTABLE_LOAD * grid >= net_load)
-    ample = by_renewables & (review.renewable > AMPLE_RENEWABLES * review.load)
-    charge = -review.total(map(review.power, batteries)) - np.maximum(-net_load, 0.0)
-    return np.asarray((held | ample) & (by_renewables | (charge <= 0.2 * review.power(unit))))
+    ample = by_renewables & (run.renewable > AMPLE_RENEWABLES * run.load)
+    charge = -run.total(map(run.power, batteries)) - np.maximum(-net_load, 0.0)
+    return np.asarray((held | ample) & (by_renewables | (charge <= 0.2 * run.power(unit))))
 
 
-def _relief(review: Review, battery: UnitSpec) -> np.ndarray:
-    left = review.charge_left(battery)
+def _relief(run: RunView, battery: UnitSpec) -> np.ndarray:
+    left = run.charge_left(battery)
     if left is None or not battery.size:
-        return review.total(())
+        return run.total(())
     lasting = (left - KEPT_CHARGE) * battery.size / RELIEF_TIME
-    return np.asarray(np.clip(lasting, 0.0, rated_power(battery) or np.inf) * review.connected(battery))
+    return np.asarray(np.clip(lasting, 0.0, rated_power(battery) or np.inf) * run.connected(battery))
 
 
-def _threshold(review: Review, unit: UnitSpec) -> tuple[Key, str]:
-    manager = review.manager(unit)
+def _threshold(run: RunView, unit: UnitSpec) -> tuple[Key, str]:
+    manager = run.manager(unit)
     assert manager
     if unit.values.get("minimum_run_time", 0.0) >= LONG_SPELL:
         return (*unit.key, "minimum_run_time"), "this keeps it running"
-    if review.strategy(unit) == "cycle_charging":
+    if run.strategy(unit) == "cycle_charging":
         highest = max(
-            (review.figures[each.name].get("soc_max", 0.0) for each in review.units("battery")), default=0.0
+            (run.figures[each.name].get("soc_max", 0.0) for each in run.units("battery")), default=0.0
         )
         if 0.0 < highest < manager.values["stop_soc"] + 0.01:
             return (
                 *manager.key,
                 "stop_soc",
             ), f"the battery only reached {100.0 * highest:.1f} %, which does not end the charge"
-    if review.strategy(unit) == "predictive":
+    if run.strategy(unit) == "predictive":
         return (*manager.key, "strategy"), "the plans found that cheaper than starts and the battery's cycles"
-    if review.strategy(unit):
+    if run.strategy(unit):
         return (*manager.key, "start_soc"), "look at start_soc and at the operating reserve"
     return manager.key, "this controller does not stop it"
 
 
-def too_many_sets(review: Review) -> Doubts:
+def too_many_sets(run: RunView) -> Doubts:
     """Sets can stand in for each other only while cables join them."""
-    for buses, during in review.topology.parts.items():
-        yield from _too_many_together(review.of(buses), during)
+    for buses, during in run.topology.parts.items():
+        yield from _too_many_together(run.of(buses), during)
 
 
-def _too_many_together(review: Review, during: np.ndarray) -> Doubts:
-    sets = [unit for unit in review.units("diesel") if unit.size]
-    reasons = [reason for unit in sets if (reason := uncommitted(review, unit))]
-    if len(sets) < 2 or not reasons or review.duration < HOUR:
+def _too_many_together(run: RunView, during: np.ndarray) -> Doubts:
+    sets = [unit for unit in run.units("diesel") if unit.size]
+    reasons = [reason for unit in sets if (reason := uncommitted(run, unit))]
+    if len(sets) < 2 or not reasons or run.duration < HOUR:
         return
-    ratings = np.array([(during & (review.running(unit) >= 1.0)) * (unit.size or 0.0) for unit in sets])
+    ratings = np.array([(during & (run.running(unit) >= 1.0)) * (unit.size or 0.0) for unit in sets])
     smallest = np.where(ratings > 0.0, ratings, np.inf).min(axis=0)
-    made = review.total(map(review.power, sets))
+    made = run.total(map(run.power, sets))
     spare = ((ratings > 0.0).sum(axis=0) > 1) & (made <= COMFORTABLE_LOAD * (ratings.sum(axis=0) - smallest))
     if spare.mean() >= NEEDLESS_SHARE:
         key, remedy = reasons[0]
@@ -135,7 +135,7 @@ def _too_many_together(review: Review, during: np.ndarray) -> Doubts:
             key,
             (
                 f"{names(sets)} ran together at {percent(loading)} of their rating for "
-                f"{span(review.time(spare))}, "
+                f"{span(run.time(spare))}, "
                 f"where fewer sets would burn less fuel; {remedy}"
             ),
         )

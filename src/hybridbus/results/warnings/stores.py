@@ -4,7 +4,7 @@ import numpy as np
 
 from ...base.constants import DAY, HOUR, JOULES_PER_KWH
 from ...system.unit import STORE_ROLES, UnitSpec
-from .review import STEP_KEY, Doubts, Review, amount, kwh, percent, span
+from .run_view import STEP_KEY, Doubts, RunView, amount, kwh, percent, span
 
 # Over a day or more, a store that gives less than this share of its capacity is not in use.
 LEAST_USE = 0.02
@@ -16,41 +16,39 @@ MOST_COLD_SHARE = 0.02
 PEAK_ALLOWANCE, DEMAND_WINDOW = 1.02, 900.0
 
 
-def _served(review: Review) -> float:
+def _served(run: RunView) -> float:
     """In kWh, with what links took away."""
-    loads = (review.figures[unit.name] for unit in review.units("load"))
-    passed = sum(review.kwh_of(np.maximum(-review.power(end), 0.0)) for end in review.units("link"))
+    loads = (run.figures[unit.name] for unit in run.units("load"))
+    passed = sum(run.kwh_of(np.maximum(-run.power(end), 0.0)) for end in run.units("link"))
     return float(sum(load.get("consumed_kwh", load["energy_in_kwh"]) for load in loads) + passed)
 
 
-def _supply(review: Review) -> np.ndarray:
-    brought = review.total(np.maximum(review.power(end), 0.0) for end in review.units("link"))
-    return np.asarray(
-        review.renewable + review.total(map(review.power, review.units("diesel", "grid"))) + brought
-    )
+def _supply(run: RunView) -> np.ndarray:
+    brought = run.total(np.maximum(run.power(end), 0.0) for end in run.units("link"))
+    return np.asarray(run.renewable + run.total(map(run.power, run.units("diesel", "grid"))) + brought)
 
 
-def never_used(review: Review) -> Doubts:
-    for unit in review.units(*STORE_ROLES) if review.duration >= DAY else ():
-        given, capacity = review.figures[unit.name]["energy_out_kwh"], (unit.size or 0.0) / JOULES_PER_KWH
+def never_used(run: RunView) -> Doubts:
+    for unit in run.units(*STORE_ROLES) if run.duration >= DAY else ():
+        given, capacity = run.figures[unit.name]["energy_out_kwh"], (unit.size or 0.0) / JOULES_PER_KWH
         # A large store under a small load, and one that waits for an outage, are as they should be.
-        if given >= LEAST_USE * min(capacity, _served(review)) or review.strategy(unit) == "backup":
+        if given >= LEAST_USE * min(capacity, _served(run)) or run.strategy(unit) == "backup":
             continue
         cause = (
             f'"{unit.name}" was hardly used: it gave {kwh(given)} of its {kwh(capacity)} in '
-            f"{span(review.duration)}"
+            f"{span(run.duration)}"
         )
-        manager = review.manager(unit)
-        if unit.role == "ultracapacitor" and review.step > 1.0:
+        manager = run.manager(unit)
+        if unit.role == "ultracapacitor" and run.step > 1.0:
             yield STEP_KEY, f"{cause}; an ultracapacitor works on swings of seconds, which this step hides"
-        elif review.strategy(unit) == "peak_shaving" and manager:
+        elif run.strategy(unit) == "peak_shaving" and manager:
             yield (*manager.key, "peak_limit"), f"{cause}; the import seems never to reach peak_limit"
         elif manager:
             yield (
                 (*manager.key, "strategy"),
                 f"{cause}; the strategy never calls on it, or the plant has no need of it",
             )
-        elif review.units("diesel", "grid", "link"):
+        elif run.units("diesel", "grid", "link"):
             yield (
                 unit.key,
                 f"{cause}; other units hold the bus, so add an energy_manager with a strategy that uses it",
@@ -59,87 +57,87 @@ def never_used(review: Review) -> Doubts:
             yield unit.key, f"{cause}; the plant has no need of it, or it is empty or cut off"
 
 
-def never_recharged(review: Review) -> Doubts:
-    for unit in review.units("battery"):
-        if (left := review.charge_left(unit)) is None:
+def never_recharged(run: RunView) -> Doubts:
+    for unit in run.units("battery"):
+        if (left := run.charge_left(unit)) is None:
             continue
         lowest = float(left.min())
         since = int(np.argmax(left <= lowest + FLAT))
-        flat_time = (len(left) - since) * review.interval
+        flat_time = (len(left) - since) * run.interval
         stayed_low = left[since:].max() < lowest + FLAT + RECHARGED and lowest < 0.3
         # With nothing to charge it from, the run is a test of how long it lasts.
         if (
             not stayed_low
-            or flat_time < max(LONGEST_FLAT_TIME, 0.25 * review.duration)
-            or _supply(review.seen_from(unit))[since:].max() <= 0.0
+            or flat_time < max(LONGEST_FLAT_TIME, 0.25 * run.duration)
+            or _supply(run.seen_from(unit))[since:].max() <= 0.0
         ):
             continue
-        if _cold_time(review, unit)[since:].mean() > 0.5:
+        if _cold_time(run, unit)[since:].mean() > 0.5:
             continue
         soc = unit.values.get("soc_min", 0.0) + float(left[since:].max())
         cause = (
             f'"{unit.name}" was never recharged: it stayed under {percent(soc + 0.005)} for the last '
             f"{span(flat_time)}"
         )
-        manager = review.manager(unit)
-        links = [end for end in review.units("link") if review.power(end)[since:].max() > 0.0]
-        if links and not review.units("diesel", "grid"):
+        manager = run.manager(unit)
+        links = [end for end in run.units("link") if run.power(end)[since:].max() > 0.0]
+        if links and not run.units("diesel", "grid"):
             yield (
                 links[0].key,
                 f"{cause}; this link brings no surplus, so look at its setpoint and rated_power",
             )
-        elif not review.units("diesel", "grid"):
+        elif not run.units("diesel", "grid"):
             yield unit.key, f"{cause}; wind and PV leave no surplus, so they are too small for the load"
         elif manager:
-            other = "backup" if review.units("grid") else "cycle_charging"
+            other = "backup" if run.units("grid") else "cycle_charging"
             remedy = {
                 other: "the sources have no power to spare",
                 "predictive": "at these prices a cycle does not pay for its losses and wear",
-            }.get(review.strategy(unit), f'only a surplus charges it; try strategy = "{other}"')
+            }.get(run.strategy(unit), f'only a surplus charges it; try strategy = "{other}"')
             yield (*manager.key, "strategy"), f"{cause}; {remedy}"
         else:
             yield unit.key, f"{cause}; add an energy_manager with a strategy that charges it"
 
 
-def missed_peaks(review: Review) -> Doubts:
-    for manager in review.system.units.values():
-        grids = [unit for unit in review.units("grid") if review.manager(unit) is manager]
+def missed_peaks(run: RunView) -> Doubts:
+    for manager in run.system.units.values():
+        grids = [unit for unit in run.units("grid") if run.manager(unit) is manager]
         if not grids or not manager.values.get("peak_limit"):
             continue
-        limit, imported = review.parameter(manager, "peak_limit"), review.total(map(review.power, grids))
+        limit, imported = run.parameter(manager, "peak_limit"), run.total(map(run.power, grids))
         over = (limit > 0.0) & (imported > PEAK_ALLOWANCE * limit)
-        if review.time(over) >= min(DEMAND_WINDOW, 0.1 * review.duration):
-            spends = review.strategy(grids[0]) in ("self_consumption", "time_of_use")
+        if run.time(over) >= min(DEMAND_WINDOW, 0.1 * run.duration):
+            spends = run.strategy(grids[0]) in ("self_consumption", "time_of_use")
             remedy = "raise it or peak_reserve" if spends else "raise it"
             yield (
                 (*manager.key, "peak_limit"),
                 (
-                    f"the import passed this limit for {span(review.time(over))}, and reached "
+                    f"the import passed this limit for {span(run.time(over))}, and reached "
                     f"{amount(imported[over].max(), 'W')}; {remedy}, "
                     "or give the battery more energy or power"
                 ),
             )
 
 
-def _cold_time(review: Review, unit: UnitSpec) -> np.ndarray:
+def _cold_time(run: RunView, unit: UnitSpec) -> np.ndarray:
     """When the air was too cold for it to charge, and it had room but took nothing."""
-    air, soc = review.setting(unit, "ambient_temperature"), review.recorded(unit, "soc")
+    air, soc = run.setting(unit, "ambient_temperature"), run.recorded(unit, "soc")
     if "lowest_charging_temperature" not in unit.values or air is None or soc is None:
-        return review.total(()) > 0.0
+        return run.total(()) > 0.0
     air = np.where(
-        air > unit.pins["ambient_temperature"].declared.default, air, review.parameter(unit, "temperature")
+        air > unit.pins["ambient_temperature"].declared.default, air, run.parameter(unit, "temperature")
     )
     has_room = soc < unit.values["soc_max"] - RECHARGED
     return np.asarray(
-        (air < unit.values["lowest_charging_temperature"]) & has_room & (review.power(unit) >= 0.0)
+        (air < unit.values["lowest_charging_temperature"]) & has_room & (run.power(unit) >= 0.0)
     )
 
 
-def too_cold(review: Review) -> Doubts:
-    for unit in review.units("battery"):
-        if (cold := _cold_time(review, unit)).mean() <= MOST_COLD_SHARE:
+def too_cold(run: RunView) -> Doubts:
+    for unit in run.units("battery"):
+        if (cold := _cold_time(run, unit)).mean() <= MOST_COLD_SHARE:
             continue
-        view = review.seen_from(unit)
+        view = run.seen_from(unit)
         supply = (
             view.renewable
             + view.total(view.running(each) * (each.size or 0.0) for each in view.units("diesel"))
@@ -155,15 +153,15 @@ def too_cold(review: Review) -> Doubts:
                 (
                     "the bank was below its lowest_charging_temperature of "
                     f"{unit.values['lowest_charging_temperature']:g} °C "
-                    f"for {span(review.time(cold))}, and refused a charge for {span(review.time(missed))}; "
+                    f"for {span(run.time(cold))}, and refused a charge for {span(run.time(missed))}; "
                     "give the temperature of a heated room, or choose a chemistry that charges in the cold"
                 ),
             )
 
 
-def overload_trips(review: Review) -> Doubts:
-    for unit in review.units("battery"):
-        if (trips := review.gain(unit, "overload_trips")) and "max_discharge_current" in unit.values:
+def overload_trips(run: RunView) -> Doubts:
+    for unit in run.units("battery"):
+        if (trips := run.gain(unit, "overload_trips")) and "max_discharge_current" in unit.values:
             limit = amount(unit.values["max_discharge_current"] * unit.values["parallel"], "A")
             times = "once" if trips == 1 else f"{trips:,.0f} times"
             yield (

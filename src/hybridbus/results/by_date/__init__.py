@@ -19,7 +19,7 @@ def is_long(system: System) -> bool:
     return system.duration >= SHORTEST_LONG_RUN
 
 
-class Almanac:
+class TotalsByDate:
     """The chunks must carry `rates.counters`. Call `close` before reading."""
 
     def __init__(self, system: System) -> None:

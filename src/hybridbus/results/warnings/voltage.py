@@ -4,7 +4,7 @@ import numpy as np
 
 from ...scenario.keys import Key, join_key
 from ...system.network import bus_key
-from .review import Doubts, Review, amount, percent, quoted, span, spells
+from .run_view import Doubts, RunView, amount, percent, quoted, span, spells
 
 # Only spells that last this long, or half the run, count: the peaks of a swing are in the headline figures.
 SHORTEST_SPELL = 60.0
@@ -16,40 +16,40 @@ FULL_PACK = 1.25
 _LEVELS, _NEAR = ("curtail_above", "dump_above", "setpoint", "block_above"), 0.02
 
 
-def running_high(review: Review) -> Doubts:
-    return _out_of_band(review, HIGH)
+def running_high(run: RunView) -> Doubts:
+    return _out_of_band(run, HIGH)
 
 
-def running_low(review: Review) -> Doubts:
-    return _out_of_band(review, LOW)
+def running_low(run: RunView) -> Doubts:
+    return _out_of_band(run, LOW)
 
 
-def _resting(review: Review, bus: str, side: int) -> np.ndarray:
+def _resting(run: RunView, bus: str, side: int) -> np.ndarray:
     """When it was beyond that side of its band for a good while."""
-    (floor, ceiling), voltage = review.system.voltage_bands[bus], review.voltage_at(bus)
+    (floor, ceiling), voltage = run.system.voltage_bands[bus], run.voltage_at(bus)
     if side == HIGH:
-        beyond = voltage > max(ceiling * (1.0 + 1e-6), _pack_ceiling(review, bus))
+        beyond = voltage > max(ceiling * (1.0 + 1e-6), _pack_ceiling(run, bus))
     elif (beyond := voltage < floor * (1.0 - 1e-6)).any():
-        beyond &= review.topology.in_service(bus)
+        beyond &= run.topology.in_service(bus)
     for start, end in spells(beyond) if beyond.mean() > MOST_SHARE else ():
-        beyond[start:end] = (end - start) * review.interval >= min(SHORTEST_SPELL, 0.5 * review.duration)
+        beyond[start:end] = (end - start) * run.interval >= min(SHORTEST_SPELL, 0.5 * run.duration)
     return beyond
 
 
-def _out_of_band(review: Review, side: int) -> Doubts:
+def _out_of_band(run: RunView, side: int) -> Doubts:
     """Of the island's buses, the one that strays furthest."""
-    resting = {bus: when for bus in review.buses if (when := _resting(review, bus, side)).mean() > MOST_SHARE}
+    resting = {bus: when for bus in run.buses if (when := _resting(run, bus, side)).mean() > MOST_SHARE}
     if not resting:
         return
-    levels = {bus: float(np.median(review.voltage_at(bus)[when])) for bus, when in resting.items()}
+    levels = {bus: float(np.median(run.voltage_at(bus)[when])) for bus, when in resting.items()}
     bus = max(levels, key=lambda bus: side * levels[bus])
-    when, usual, limit = resting[bus], levels[bus], review.system.voltage_bands[bus][side == HIGH]
-    typical = int(np.where(when, np.abs(review.voltage_at(bus) - usual), np.inf).argmin())
-    drops, origin = _path(review, bus, typical, side)
-    at_origin = float(review.voltage_at(origin)[typical]) if drops else usual
-    if drops and (side * (at_origin - limit) <= 0.0 or sum(drops.values()) > abs(at_origin - review.nominal)):
+    when, usual, limit = resting[bus], levels[bus], run.system.voltage_bands[bus][side == HIGH]
+    typical = int(np.where(when, np.abs(run.voltage_at(bus) - usual), np.inf).argmin())
+    drops, origin = _path(run, bus, typical, side)
+    at_origin = float(run.voltage_at(origin)[typical]) if drops else usual
+    if drops and (side * (at_origin - limit) <= 0.0 or sum(drops.values()) > abs(at_origin - run.nominal)):
         cable = max(drops, key=drops.__getitem__)
-        table = review.system.network.cables[cable].table
+        table = run.system.network.cables[cable].table
         size = next(
             name for name in ("cross_section", "conductor_resistance", "resistance") if getattr(table, name)
         )
@@ -59,29 +59,29 @@ def _out_of_band(review: Review, side: int) -> Doubts:
             f"{amount(drops[cable], 'V')}; use a larger cable there, or widen {join_key(bus_key(bus))}.band"
         )
     elif side == HIGH:
-        key, remedy = _holder(review, origin, at_origin)
+        key, remedy = _holder(run, origin, at_origin)
     else:
         key = (*bus_key(origin), "band")
         remedy = "its supply is itself low; enlarge the units that hold it, or lessen their droop"
     others = f", as did {quoted(each for each in resting if each != bus)}" if len(resting) > 1 else ""
     yield (
         key,
-        f"{review.called(bus)} ran {'high' if side == HIGH else 'low'} for {span(review.time(when))}, "
+        f"{run.called(bus)} ran {'high' if side == HIGH else 'low'} for {span(run.time(when))}, "
         f"{percent(when.mean())} of the run{others}: at about {amount(usual, 'V')}, where its band ends at "
         f"{amount(limit, 'V')}; {remedy}",
     )
 
 
-def _path(review: Review, bus: str, snapshot: int, side: int) -> tuple[dict[str, float], str]:
+def _path(run: RunView, bus: str, snapshot: int, side: int) -> tuple[dict[str, float], str]:
     """Follows the strongest current to where the voltage strays least: each cable's drop, and that bus."""
     drops: dict[str, float] = {}
     while True:
         legs = []
-        for name, cable in review.system.network.cables.items():
+        for name, cable in run.system.network.cables.items():
             if bus in (ends := (cable.planned.start, cable.planned.end)):
                 other = ends[bus == ends[0]]
-                drop = side * float(review.voltage_at(bus)[snapshot] - review.voltage_at(other)[snapshot])
-                if drop > 0.0 and (current := abs(review.signals[f"{name}.current"][snapshot])):
+                drop = side * float(run.voltage_at(bus)[snapshot] - run.voltage_at(other)[snapshot])
+                if drop > 0.0 and (current := abs(run.signals[f"{name}.current"][snapshot])):
                     legs.append((current, name, drop, other))
         if not legs:
             return drops, bus
@@ -89,34 +89,31 @@ def _path(review: Review, bus: str, snapshot: int, side: int) -> tuple[dict[str,
         drops[name] = drop
 
 
-def _pack_ceiling(review: Review, bus: str) -> float:
+def _pack_ceiling(run: RunView, bus: str) -> float:
     """A vendor's pack may set the voltage itself, and the default band knows nothing of its window."""
-    packs = (unit for unit in review.units("battery") if not unit.values and not unit.adapter)
-    is_unknown = any(packs) and "band" not in review.system.network.buses[bus].model_fields_set
-    return FULL_PACK * review.nominal if is_unknown else 0.0
+    packs = (unit for unit in run.units("battery") if not unit.values and not unit.adapter)
+    is_unknown = any(packs) and "band" not in run.system.network.buses[bus].model_fields_set
+    return FULL_PACK * run.nominal if is_unknown else 0.0
 
 
-def _holder(review: Review, bus: str, voltage: float) -> tuple[Key, str]:
+def _holder(run: RunView, bus: str, voltage: float) -> tuple[Key, str]:
     band = (*bus_key(bus), "band")
     levels = [
-        (abs(unit.face.values[name] - voltage / review.nominal), (*unit.key, name))
-        for unit in review.system.units.values()
-        if unit.bus in review.buses or unit.to_bus in review.buses
+        (abs(unit.face.values[name] - voltage / run.nominal), (*unit.key, name))
+        for unit in run.system.units.values()
+        if unit.bus in run.buses or unit.to_bus in run.buses
         for name in _LEVELS
         if name in unit.face.values and "bank_setpoint" not in unit.face.settings
     ]
     # A link's setpoint is in volts.
     levels += [
-        (abs(end.values["setpoint"] - voltage) / review.nominal, (*end.key, "setpoint"))
-        for end in review.units("link")
+        (abs(end.values["setpoint"] - voltage) / run.nominal, (*end.key, "setpoint"))
+        for end in run.units("link")
         if end.values.get("setpoint")
     ]
     distance, key = min(levels, default=(np.inf, ()))
     if distance <= _NEAR:
         return key, f"lower {key[-1]}, or widen {join_key(band)} if the equipment bears it"
-    if (
-        any(unit.stiff for unit in review.terminals)
-        and "band" in review.system.network.buses[bus].model_fields_set
-    ):
+    if any(unit.stiff for unit in run.terminals) and "band" in run.system.network.buses[bus].model_fields_set:
         return band, "a bank straight on the bus sets its voltage; leave band out to use the bank's own"
     return band, "nothing takes the surplus; add a dump_load or a store, or let the sources curtail"

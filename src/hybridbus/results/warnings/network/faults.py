@@ -8,7 +8,7 @@ from hybridbus_master.network import FaultEvent
 from ....scenario.keys import Key
 from ....scenario.schema import Event
 from ....system.network import bus_key
-from ..review import Doubts, Review, amount, quoted, span
+from ..run_view import Doubts, RunView, amount, quoted, span
 
 # Seconds. Protection is expected to act sooner.
 LONGEST_FAULT = 5.0
@@ -24,9 +24,9 @@ class FaultSpan(NamedTuple):
     end: float
 
 
-def fault_spans(review: Review) -> list[FaultSpan]:
+def fault_spans(run: RunView) -> list[FaultSpan]:
     """Those that began within the run, earliest first."""
-    system = review.system
+    system = run.system
     events = [event for event in system.plan.network.events if isinstance(event, FaultEvent)]
     tables = system.document.data.get("events", []) if events else []
     keys = [
@@ -41,25 +41,23 @@ def fault_spans(review: Review) -> list[FaultSpan]:
             for order, other in enumerate(events)
             if other.bus == event.bus and (other.step, order) > (event.step, place)
         )
-        start, end = event.step * review.step, min(later, default=math.inf) * review.step
-        if start < min(end, review.duration):
+        start, end = event.step * run.step, min(later, default=math.inf) * run.step
+        if start < min(end, run.duration):
             spans.append(FaultSpan(key, event.bus, 1.0 / event.conductance, start, end))
     return sorted(spans, key=lambda fault: fault.start)
 
 
-def left_on(review: Review) -> Doubts:
-    for fault in fault_spans(review):
-        fed = (
-            review.topology.fed_faults[fault.bus] & (review.times > fault.start) & (review.times <= fault.end)
-        )
-        if not fed[-1] and review.time(fed) <= LONGEST_FAULT:
+def left_on(run: RunView) -> Doubts:
+    for fault in fault_spans(run):
+        fed = run.topology.fed_faults[fault.bus] & (run.times > fault.start) & (run.times <= fault.end)
+        if not fed[-1] and run.time(fed) <= LONGEST_FAULT:
             continue
-        current = abs(float(review.signals[f"{fault.bus}.fault_current"][fed][-1]))
-        network = review.system.network
+        current = abs(float(run.signals[f"{fault.bus}.fault_current"][fed][-1]))
+        network = run.system.network
         cables = [
             each for each in network.cables.values() if fault.bus in (each.planned.start, each.planned.end)
         ]
-        feeding = [each for each in cables if review.topology.closed(each.planned.name)[fed][-1]]
+        feeding = [each for each in cables if run.topology.closed(each.planned.name)[fed][-1]]
         if guarded := [each.planned.name for each in feeding if each.table.protection]:
             remedy = f"the protection of {quoted(guarded)} needs more current or time, so lower its curve"
         elif feeding:
@@ -68,16 +66,16 @@ def left_on(review: Review) -> Doubts:
             remedy = "no cable can cut it off, so trip the units on that bus"
         yield (
             fault.key,
-            f'the fault on "{fault.bus}" was fed for {span(review.time(fed))}'
+            f'the fault on "{fault.bus}" was fed for {span(run.time(fed))}'
             f"{', to the end of the run' if fed[-1] else ''}, at last with {amount(current, 'A')}; "
             f"{remedy}, or end it by an event with clear",
         )
 
 
-def dark_islands(review: Review) -> Doubts:
+def dark_islands(run: RunView) -> Doubts:
     """One that has no load may be switched off, or spare."""
-    system, topology = review.system, review.topology
-    loaded = {unit.bus for unit in review.units("load", "link")}
+    system, topology = run.system, run.topology
+    loaded = {unit.bus for unit in run.units("load", "link")}
     for buses, dark in topology.dark.items():
         if not dark.any() or loaded.isdisjoint(buses):
             continue
@@ -95,6 +93,6 @@ def dark_islands(review: Review) -> Doubts:
             cause = "as its supply failed or ran out; look at the units that hold it, or add a store or a set"
         yield (
             bus_key(buses[0]),
-            f"{quoted(buses)} went dark at {span(review.times[first])}, "
-            f"for {span(review.time(dark))} in all, {cause}",
+            f"{quoted(buses)} went dark at {span(run.times[first])}, "
+            f"for {span(run.time(dark))} in all, {cause}",
         )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...system.unit import UnitSpec
-from .review import STEP_KEY, Doubts, Review, amount, names, percent, span
+from .run_view import STEP_KEY, Doubts, RunView, amount, names, percent, span
 from .strategy import uncommitted
 
 # Shares of the run.
@@ -13,17 +13,17 @@ FEWEST_FAILED_STARTS = 3
 LONGEST_SWITCHING_STEP = 300.0
 
 
-def brown_outs(review: Review) -> Doubts:
-    for unit in review.units("load"):
+def brown_outs(run: RunView) -> Doubts:
+    for unit in run.units("load"):
         # An inverter that limits its output serves in part too.
-        limited = review.gain(unit, "overload_time") if unit.values.get("on_overload") == 1 else 0.0
-        seconds = review.gain(unit, "partial_time") - limited
-        if seconds > MOST_BROWN_OUT * review.duration and not unit.values.get("disconnect_below"):
-            voltage = amount(unit.values.get("shed_below", 0.8) * review.nominal, "V")
+        limited = run.gain(unit, "overload_time") if unit.values.get("on_overload") == 1 else 0.0
+        seconds = run.gain(unit, "partial_time") - limited
+        if seconds > MOST_BROWN_OUT * run.duration and not unit.values.get("disconnect_below"):
+            voltage = amount(unit.values.get("shed_below", 0.8) * run.nominal, "V")
             yield (
                 unit.key,
                 (
-                    f"was served in part for {span(seconds)}, {percent(seconds / review.duration)} of "
+                    f"was served in part for {span(seconds)}, {percent(seconds / run.duration)} of "
                     "the run, in a "
                     f"brown-out at about {voltage}, and that energy counts as served; if the real load would "
                     "switch off, give disconnect_below and reconnect_above"
@@ -31,10 +31,10 @@ def brown_outs(review: Review) -> Doubts:
             )
 
 
-def overloads(review: Review) -> Doubts:
-    for unit in review.units("load"):
-        if (seconds := review.gain(unit, "overload_time")) > 0.0 and "surge_power" in unit.values:
-            trips = review.gain(unit, "trips")
+def overloads(run: RunView) -> Doubts:
+    for unit in run.units("load"):
+        if (seconds := run.gain(unit, "overload_time")) > 0.0 and "surge_power" in unit.values:
+            trips = run.gain(unit, "trips")
             effect = (
                 f"tripped it {'once' if trips == 1 else f'{trips:,.0f} times'} and cut"
                 if trips
@@ -50,15 +50,15 @@ def overloads(review: Review) -> Doubts:
             )
 
 
-def failed_starts(review: Review) -> Doubts:
-    for unit in review.units("load"):
-        failed, tries = review.gain(unit, "failed_starts"), review.gain(unit, "disconnections")
+def failed_starts(run: RunView) -> Doubts:
+    for unit in run.units("load"):
+        failed, tries = run.gain(unit, "failed_starts"), run.gain(unit, "disconnections")
         if failed < max(FEWEST_FAILED_STARTS, 0.5 * tries):
             continue
         cause = (
             f'"{unit.name}" went off again within one step of {failed:,.0f} of its {tries:,.0f} reconnections'
         )
-        if review.step > LONGEST_SWITCHING_STEP:
+        if run.step > LONGEST_SWITCHING_STEP:
             yield STEP_KEY, f"{cause}, so the step decides how long it is on; use 1 min or less"
         else:
             yield (
@@ -70,32 +70,32 @@ def failed_starts(review: Review) -> Doubts:
             )
 
 
-def _is_shed(review: Review, unit: UnitSpec) -> np.ndarray:
+def _is_shed(run: RunView, unit: UnitSpec) -> np.ndarray:
     if not unit.face.values.get("disconnect_below"):
         threshold = unit.face.values.get("shed_below", 0.0)
-        return np.asarray(review.voltage_at(unit.bus) < threshold * review.nominal)
-    demand = review.parameter(unit, "power") + review.parameter(unit, "resistance")
-    return np.asarray((demand > 0.0) & (review.power(unit) == 0.0) & review.connected(unit))
+        return np.asarray(run.voltage_at(unit.bus) < threshold * run.nominal)
+    demand = run.parameter(unit, "power") + run.parameter(unit, "resistance")
+    return np.asarray((demand > 0.0) & (run.power(unit) == 0.0) & run.connected(unit))
 
 
-def idle_sets(review: Review) -> Doubts:
-    short = [unit for unit in review.units("load") if review.figures[unit.name].get("unserved_kwh")]
-    for unit in review.units("diesel") if short else ():
+def idle_sets(run: RunView) -> Doubts:
+    short = [unit for unit in run.units("load") if run.figures[unit.name].get("unserved_kwh")]
+    for unit in run.units("diesel") if short else ():
         # A set is of no help to a load that is cut off from it, or that a fault pulls down.
-        view = review.seen_from(unit)
-        shed = review.total(view.reached(load, _is_shed(review, load)) for load in short) > 0.0
-        if review.topology.fed_faults:
-            shed &= ~review.topology.faulted(unit.bus)
-        seconds = review.time(shed & (review.running(unit) == 0.0) & review.connected(unit))
-        starts = review.figures[unit.name]["starts"]
+        view = run.seen_from(unit)
+        shed = run.total(view.reached(load, _is_shed(run, load)) for load in short) > 0.0
+        if run.topology.fed_faults:
+            shed &= ~run.topology.faulted(unit.bus)
+        seconds = run.time(shed & (run.running(unit) == 0.0) & run.connected(unit))
+        starts = run.figures[unit.name]["starts"]
         # No set can help while it is starting.
-        starting = starts * (unit.values.get("start_delay", 10.0) + 2.0 * min(review.step, 60.0))
-        if seconds - starting <= MOST_NEEDLESS_SHEDDING * review.duration or seconds <= unit.values.get(
+        starting = starts * (unit.values.get("start_delay", 10.0) + 2.0 * min(run.step, 60.0))
+        if seconds - starting <= MOST_NEEDLESS_SHEDDING * run.duration or seconds <= unit.values.get(
             "start_delay", 10.0
         ):
             continue
-        manager = review.manager(unit)
-        if reason := uncommitted(review, unit):
+        manager = run.manager(unit)
+        if reason := uncommitted(run, unit):
             key, remedy = (
                 reason if "run" in unit.settings else (unit.key, "look at its events and start_delay")
             )

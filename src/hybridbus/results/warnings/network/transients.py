@@ -14,7 +14,7 @@ from ....system.network import bus_key
 from ...network_figures import bus_figures
 from ...paths import Way, cable_edges, held_buses, ways_from
 from ..admittance import passive_conductance
-from ..review import STEP_KEY, Doubts, Review, amount, span
+from ..run_view import STEP_KEY, Doubts, RunView, amount, span
 from ..small_signal import LEAST_GROWTH, MARGIN, round_up
 from .faults import FaultSpan, fault_spans
 
@@ -53,21 +53,21 @@ class Circuit(NamedTuple):
         return math.sqrt(self.capacitance / self.inductance) * math.exp(-ratio * angle)
 
 
-def _ways(review: Review, roots: list[str], snapshot: int | slice = slice(None)) -> dict[str, Way]:
+def _ways(run: RunView, roots: list[str], snapshot: int | slice = slice(None)) -> dict[str, Way]:
     """By least resistance, over the cables that were closed then."""
-    edges = cable_edges(review.system.network, lambda cable: cable.planned.resistance)
-    return ways_from(roots, (edge for edge in edges if review.topology.closed(edge.name)[snapshot].any()))
+    edges = cable_edges(run.system.network, lambda cable: cable.planned.resistance)
+    return ways_from(roots, (edge for edge in edges if run.topology.closed(edge.name)[snapshot].any()))
 
 
 def _back_to(
-    review: Review, ways: Mapping[str, Way], bus: str, ends: Container[str]
+    run: RunView, ways: Mapping[str, Way], bus: str, ends: Container[str]
 ) -> tuple[list[str], float, float]:
     """The cables from a bus back to one of `ends` or to its root, and their resistance and inductance."""
     path: list[str] = []
     while ways[bus].edge and not (path and bus in ends):
         path.append(ways[bus].edge)
         bus = ways[bus].parent
-    cables = [review.system.network.cables[name].planned for name in path]
+    cables = [run.system.network.cables[name].planned for name in path]
     return path, sum(each.resistance for each in cables), sum(each.inductance for each in cables)
 
 
@@ -75,117 +75,117 @@ def _advice(circuit: Circuit) -> str:
     return f"a simulation.step of {span(round_down(circuit.time_scale / ADVISED_STEPS))} or less"
 
 
-def _discharge(review: Review, fault: FaultSpan) -> tuple[float, str, Circuit] | None:
+def _discharge(run: RunView, fault: FaultSpan) -> tuple[float, str, Circuit] | None:
     """The highest current that any one bus's capacitor drives into the fault."""
-    before = max(int(review.times.searchsorted(fault.start, "right")) - 1, 0)
-    ways, buses, found = _ways(review, [fault.bus], before), review.system.network.buses, []
+    before = max(int(run.times.searchsorted(fault.start, "right")) - 1, 0)
+    ways, buses, found = _ways(run, [fault.bus], before), run.system.network.buses, []
     for bus in (each for each in ways if buses[each].capacitance):
-        _, resistance, inductance = _back_to(review, ways, bus, ())
+        _, resistance, inductance = _back_to(run, ways, bus, ())
         circuit = Circuit(resistance + fault.resistance, inductance, buses[bus].capacitance)
-        volts = review.voltage_at(bus)[before] if review.times[before] <= fault.start else buses[bus].voltage
+        volts = run.voltage_at(bus)[before] if run.times[before] <= fault.start else buses[bus].voltage
         found.append((float(volts) * circuit.peak_per_volt, bus, circuit))
     return max(found, default=None)
 
 
-def missed_fault_peaks(review: Review) -> Doubts:
-    for fault in fault_spans(review):
-        if not (discharge := _discharge(review, fault)):
+def missed_fault_peaks(run: RunView) -> Doubts:
+    for fault in fault_spans(run):
+        if not (discharge := _discharge(run, fault)):
             continue
         peak, bus, circuit = discharge
-        shown = review.record.totals.network.fault_current_peak[fault.bus]
-        if review.step * FEWEST_STEPS > circuit.time_scale and shown < SHOWN_SHARE * peak:
+        shown = run.record.totals.network.fault_current_peak[fault.bus]
+        if run.step * FEWEST_STEPS > circuit.time_scale and shown < SHOWN_SHARE * peak:
             yield (
                 STEP_KEY,
                 f'the {amount(circuit.capacitance, "F")} of "{bus}" would drive a first peak of about '
                 f'{amount(peak, "A")} into the fault on "{fault.bus}", '
-                f"but a step of {span(review.step)} shows "
+                f"but a step of {span(run.step)} shows "
                 f"{amount(shown, 'A')}; to size protection, use {_advice(circuit)}",
             )
 
 
-def _is_inductive(review: Review) -> bool:
-    return any(cable.planned.inductance for cable in review.system.network.cables.values())
+def _is_inductive(run: RunView) -> bool:
+    return any(cable.planned.inductance for cable in run.system.network.cables.values())
 
 
-def hidden_ringing(review: Review) -> Doubts:
+def hidden_ringing(run: RunView) -> Doubts:
     """Between each capacitor and the next one on the way to the supply. The fastest comes first."""
-    if not _is_inductive(review):
+    if not _is_inductive(run):
         return
-    network = review.system.network
+    network = run.system.network
     charged = {name for name, bus in network.buses.items() if bus.capacitance}
-    ways, found = _ways(review, [buses[0] for buses in review.topology.islands]), []
+    ways, found = _ways(run, [buses[0] for buses in run.topology.islands]), []
     for bus in (each for each in ways if each in charged):
-        path, resistance, inductance = _back_to(review, ways, bus, charged)
+        path, resistance, inductance = _back_to(run, ways, bus, charged)
         if not inductance:
             continue
         last = network.cables[path[-1]].planned
         other = last.start if ways[last.end].edge == last.name else last.end
         if other in charged:
             in_series = 1.0 / sum(1.0 / network.buses[each].capacitance for each in (bus, other))
-            found.append((Circuit(resistance, inductance, in_series), _most_inductive(review, path)))
+            found.append((Circuit(resistance, inductance, in_series), _most_inductive(run, path)))
     for circuit, name in sorted(found, key=lambda each: each[0].time_scale):
-        if circuit.damping < RINGING_DAMPING and review.step * FEWEST_STEPS > circuit.time_scale:
+        if circuit.damping < RINGING_DAMPING and run.step * FEWEST_STEPS > circuit.time_scale:
             yield (
                 ("cables", name, "inductance"),
                 f"the cable rings at about {amount(0.5 / math.pi / circuit.time_scale, 'Hz')} with the "
                 "capacitors "
-                f"at its ends, and a step of {span(review.step)} damps that away; use {_advice(circuit)}, "
+                f"at its ends, and a step of {span(run.step)} damps that away; use {_advice(circuit)}, "
                 "or leave "
                 "the inductance out if only the levels matter",
             )
 
 
-def _most_inductive(review: Review, cables: list[str]) -> str:
-    return max(cables, key=lambda name: review.system.network.cables[name].planned.inductance)
+def _most_inductive(run: RunView, cables: list[str]) -> str:
+    return max(cables, key=lambda name: run.system.network.cables[name].planned.inductance)
 
 
-def starved_loads(review: Review) -> Doubts:
+def starved_loads(run: RunView) -> Doubts:
     """Behind a cable, a constant power P is stable only with C > L·P/(R·V²)."""
-    if not _is_inductive(review):
+    if not _is_inductive(run):
         return
-    network, held = review.system.network, held_buses(review.system)
-    ways = _ways(review, held)
+    network, held = run.system.network, held_buses(run.system)
+    ways = _ways(run, held)
     firm = {*held, *(name for name, bus in network.buses.items() if bus.capacitance)}
     # Of each bus and of all beyond it.
     capacitance = {name: bus.capacitance for name, bus in network.buses.items()}
-    conductance: dict[str, np.ndarray] = defaultdict(lambda: review.total(()))
-    for unit in review.terminals:
-        conductance[unit.bus] += passive_conductance(review, unit)
+    conductance: dict[str, np.ndarray] = defaultdict(lambda: run.total(()))
+    for unit in run.terminals:
+        conductance[unit.bus] += passive_conductance(run, unit)
     ends = firm | set(conductance)
     for bus in (each for each in reversed(ways) if ways[each].edge):
         capacitance[ways[bus].parent] += capacitance[bus]
         conductance[ways[bus].parent] += conductance[bus]
-        path, resistance, inductance = _back_to(review, ways, bus, firm) if bus in ends else ([], 0.0, 0.0)
+        path, resistance, inductance = _back_to(run, ways, bus, firm) if bus in ends else ([], 0.0, 0.0)
         if not inductance:
             continue
-        needed = -conductance[bus] * inductance / resistance * review.topology.in_service(bus)
+        needed = -conductance[bus] * inductance / resistance * run.topology.in_service(bus)
         # A swing grows at (P/(C·V²) − R/L)/2.
-        excess = np.maximum(needed - capacitance[bus], 0.0).sum() * review.interval
+        excess = np.maximum(needed - capacitance[bus], 0.0).sum() * run.interval
         if 0.5 * excess * resistance / inductance > LEAST_GROWTH * capacitance[bus]:
             worst = int(needed.argmax())
-            power = -conductance[bus][worst] * review.operating_voltage(bus)[worst] ** 2
+            power = -conductance[bus][worst] * run.operating_voltage(bus)[worst] ** 2
             has = amount(capacitance[bus], "F") if capacitance[bus] else "none"
             yield (
                 (*bus_key(bus), "capacitance"),
-                f'{amount(power, "W")} of constant-power load behind "{_most_inductive(review, path)}" is '
+                f'{amount(power, "W")} of constant-power load behind "{_most_inductive(run, path)}" is '
                 "unstable "
                 f"with less than L·P/(R·V²) = {amount(needed[worst], 'F')}, and has {has}; a long step hides "
                 f"that. It needs {amount(round_up(MARGIN * needed[worst]), 'F')}, or less inductance",
             )
 
 
-def spikes(review: Review) -> Doubts:
+def spikes(run: RunView) -> Doubts:
     """The worst bus of each island, either way."""
-    network = review.system.network
-    for buses in review.topology.islands if _is_inductive(review) else ():
+    network = run.system.network
+    for buses in run.topology.islands if _is_inductive(run) else ():
         cables = {name: each.planned for name, each in network.cables.items() if each.planned.inductance}
         if not (inductive := [name for name, cable in cables.items() if cable.start in buses]):
             continue
-        figures = {bus: bus_figures(review.record, bus) for bus in buses}
+        figures = {bus: bus_figures(run.record, bus) for bus in buses}
         nominal = network.buses[buses[0]].voltage
         low = min(buses, key=lambda bus: figures[bus]["v_min"])
         high = max(buses, key=lambda bus: figures[bus]["v_max"])
-        usual = max(figures[high]["band_max_v"], float(np.median(review.voltage_at(high))))
+        usual = max(figures[high]["band_max_v"], float(np.median(run.voltage_at(high))))
         lowest, highest = figures[low]["v_min"], figures[high]["v_max"]
         for bus, applies, cause in (
             (
@@ -202,7 +202,7 @@ def spikes(review: Review) -> Doubts:
             if applies:
                 near = [name for name in inductive if bus in (cables[name].start, cables[name].end)]
                 yield (
-                    ("cables", _most_inductive(review, near or inductive), "inductance"),
+                    ("cables", _most_inductive(run, near or inductive), "inductance"),
                     f'it drove "{bus}" {cause}, which would clamp that, are not modelled, '
                     "so do not trust what "
                     "follows that instant; give that bus more capacitance, or judge only the time before",

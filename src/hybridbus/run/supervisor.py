@@ -22,7 +22,7 @@ class Controls(NamedTuple):
     weather: Mapping[int, Signal]
 
 
-class Pilot(Protocol):
+class Supervisor(Protocol):
     @property
     def next_step(self) -> int:
         """The step before which it next wants to steer. `steer` moves it on."""

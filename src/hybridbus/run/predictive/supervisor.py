@@ -5,13 +5,13 @@ from typing import Any, Self
 
 from ...system.predictive import nothing_to_plan
 from ...system.system import System
-from ..pilot import Controls
+from ..supervisor import Controls
 from .hindsight import Hindsight, Known
 from .planner import Planner
 from .slots import Slots
 
 
-class PredictivePilot:
+class PredictiveSupervisor:
     def __init__(self, system: System) -> None:
         self._system, self._slots, self._hindsight = system, Slots(system), Hindsight(system)
         self._planners = [

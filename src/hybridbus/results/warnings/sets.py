@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base.constants import DAY
-from .review import Doubts, Review, amount, kwh, names, percent, span
+from .run_view import Doubts, RunView, amount, kwh, names, percent, span
 from .strategy import uncommitted
 
 MOST_BALLAST = 0.05
@@ -12,14 +12,14 @@ MOST_EXPORT = 0.02
 MOST_STARTS_A_DAY, FEWEST_STARTS = 8.0, 10
 
 
-def ballast(review: Review) -> Doubts:
-    for unit in review.units("diesel"):
-        figures = review.figures[unit.name]
+def ballast(run: RunView) -> Doubts:
+    for unit in run.units("diesel"):
+        figures = run.figures[unit.name]
         burnt, made = figures.get("curtailed_kwh", 0.0), figures.get("source_kwh", 0.0)
         if "minimum_load" not in unit.values or not 0.0 < MOST_BALLAST * made < burnt:
             continue
         least = amount(unit.values["minimum_load"] * unit.values["rated_power"], "W")
-        storage = "a battery that can take more" if review.units("battery") else "a battery"
+        storage = "a battery that can take more" if run.units("battery") else "a battery"
         yield (
             (*unit.key, "rated_power"),
             (
@@ -30,22 +30,22 @@ def ballast(review: Review) -> Doubts:
         )
 
 
-def hunting(review: Review) -> Doubts:
-    for unit in review.units("diesel"):
-        starts, hours = (review.figures[unit.name].get(key, 0) for key in ("starts", "run_hours"))
-        daily = starts * DAY / review.duration
+def hunting(run: RunView) -> Doubts:
+    for unit in run.units("diesel"):
+        starts, hours = (run.figures[unit.name].get(key, 0) for key in ("starts", "run_hours"))
+        daily = starts * DAY / run.duration
         if starts < FEWEST_STARTS or daily <= MOST_STARTS_A_DAY:
             continue
         key, remedy = (*unit.key, "minimum_run_time"), "lengthen minimum_run_time"
-        manager = review.manager(unit)
+        manager = run.manager(unit)
         if "run" in unit.settings:
             key, remedy = (*unit.key, "run"), f"look at what feeds run, or {remedy}"
-        elif manager and review.strategy(unit) == "cycle_charging" and review.units("battery"):
+        elif manager and run.strategy(unit) == "cycle_charging" and run.units("battery"):
             key, remedy = (
                 (*manager.key, "stop_soc"),
                 "set start_soc and stop_soc further apart, or enlarge the battery",
             )
-        elif review.strategy(unit) and review.units("battery"):
+        elif run.strategy(unit) and run.units("battery"):
             remedy += ', enlarge the battery, or try strategy = "cycle_charging"'
         yield (
             key,
@@ -56,17 +56,17 @@ def hunting(review: Review) -> Doubts:
         )
 
 
-def export(review: Review) -> Doubts:
-    sets, grids = review.units("diesel"), review.units("grid")
+def export(run: RunView) -> Doubts:
+    sets, grids = run.units("diesel"), run.units("grid")
     if not sets or not grids:
         return
-    review = review.seen_from(grids[0])
-    fed_in = -review.total(map(review.power, grids))
-    exported = np.clip(fed_in, 0.0, np.maximum(review.total(map(review.power, sets)), 0.0))
-    energy, made = review.kwh_of(exported), sum(review.figures[unit.name]["energy_out_kwh"] for unit in sets)
+    run = run.seen_from(grids[0])
+    fed_in = -run.total(map(run.power, grids))
+    exported = np.clip(fed_in, 0.0, np.maximum(run.total(map(run.power, sets)), 0.0))
+    energy, made = run.kwh_of(exported), sum(run.figures[unit.name]["energy_out_kwh"] for unit in sets)
     if 0.0 < MOST_EXPORT * made < energy:
-        guilty = [unit for unit in sets if (review.power(unit) * exported).any()]
-        reasons = (reason for unit in guilty if (reason := uncommitted(review, unit)))
+        guilty = [unit for unit in sets if (run.power(unit) * exported).any()]
+        reasons = (reason for unit in guilty if (reason := uncommitted(run, unit)))
         key, remedy = next(
             reasons, ((*guilty[0].key, "minimum_run_time"), "look at minimum_run_time and minimum_load")
         )

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..record import RunRecord
 from . import loads, sets, small_signal, step, stores, strategy, voltage
-from .review import Review, Rule, by_island
+from .run_view import Rule, RunView, by_island
 
 _RULES = (
     small_signal.unstable_bus,
@@ -36,8 +36,8 @@ _MOST_SPELT_OUT = 2
 _FEWEST_JUDGED = 32
 
 
-def _rules(review: Review) -> tuple[Rule, ...]:
-    if len(review.buses) == 1 and not review.system.plan.network.events:
+def _rules(run: RunView) -> tuple[Rule, ...]:
+    if len(run.buses) == 1 and not run.system.plan.network.events:
         return _RULES
     from . import network
 
@@ -52,9 +52,9 @@ def result_warnings(
         return []
     if len(record.totals.snapshots.until(record.totals.steps)[0]) < min(record.totals.steps, _FEWEST_JUDGED):
         return ["the run was finished too early to be searched for faults; shorten simulation.duration"]
-    review, warnings = Review(record, figures, energy), []
-    for rule in _rules(review):
-        doubts = list(dict.fromkeys(rule(review)))
+    run, warnings = RunView(record, figures, energy), []
+    for rule in _rules(run):
+        doubts = list(dict.fromkeys(rule(run)))
         if more := doubts[_MOST_SPELT_OUT:]:
             key, cause = doubts[_MOST_SPELT_OUT - 1]
             doubts[_MOST_SPELT_OUT - 1 :] = [(key, f"{cause} (and {len(more)} more like this)")]

@@ -1,7 +1,7 @@
 """The rules for a scenario with several buses, or with a fault."""
 
 from .. import step, voltage
-from ..review import by_island
+from ..run_view import by_island
 from . import cables, faults, transients
 
 RULES = (

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .demand import Peak
-from .equipment import Plant, Store
+from .equipment import PlantState, StoreState
 
 # These two are multiples of the dearest price: for a kWh that the backup reserve lacks for an hour, and for
 # one that is not served.
@@ -41,7 +41,7 @@ class Outlook(NamedTuple):
         return self.net_load + CAUTION * self.deviation
 
 
-class Stakes:
+class Margins:
     """The stores never go under `floor`. After each period they should hold `wanted`, which is the manager's
     `reserve` and more wherever load could otherwise be shed; `lack_cost` is per kWh that they do not.
 
@@ -49,7 +49,7 @@ class Stakes:
     kWh can add to the demand charges.
     """
 
-    def __init__(self, plant: Plant, outlook: Outlook) -> None:
+    def __init__(self, plant: PlantState, outlook: Outlook) -> None:
         self._plant, self._outlook = plant, outlook
         stores, sets = plant.stores.values(), plant.sets.values()
         prices = np.abs([outlook.price, outlook.export_price])
@@ -88,7 +88,7 @@ class Stakes:
                 needed[period - 1] = max(needed[period] + drawn[period], 0.0)
         return needed
 
-    def worth_at_the_end(self, store: Store) -> float:
+    def worth_at_the_end(self, store: StoreState) -> float:
         """A little under what a kWh would cost to put back, and under what it could save."""
         if grid := self._plant.grid:
             cheapest, dearest = (price / grid.efficiency for price in self._outlook.refill_prices)

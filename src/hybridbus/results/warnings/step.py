@@ -16,7 +16,7 @@ from ...system.links import held_bus
 from ...system.network import bus_key
 from ...system.unit import STORE_ROLES
 from .. import balance
-from .review import STEP_KEY, Doubts, Review, amount, kwh, percent, span
+from .run_view import STEP_KEY, Doubts, RunView, amount, kwh, percent, span
 
 MOST_DAMPING, MOST_RESIDUAL = 0.01, 1e-4
 # A step of up to this many of a converter's lags is meant to show transients; longer ones show levels.
@@ -27,30 +27,30 @@ LARGEST_LEAP = 0.1
 COARSE_MOVE, MOST_COARSE_ENERGY = {"battery": 0.6, "ultracapacitor": 0.35}, 0.25
 
 
-def numerical_damping(review: Review) -> Doubts:
-    lost, system = review.energy["numerical_damping_kwh"], review.system
-    passed = sum(figures["energy_out_kwh"] for figures in review.figures.values())
+def numerical_damping(run: RunView) -> Doubts:
+    lost, system = run.energy["numerical_damping_kwh"], run.system
+    passed = sum(figures["energy_out_kwh"] for figures in run.figures.values())
     if 0.0 < MOST_DAMPING * passed < lost:
-        if len(review.buses) == 1:
+        if len(run.buses) == 1:
             share, where = (
                 percent(lost / passed),
                 f"the bus, as the voltage on its {amount(system.bus.capacitance, 'F')} jumped",
             )
         else:
             share = percent(lost / passed) if lost < passed else "more than all"
-            where = f'the network, most of it in "{balance.most_damped(review.record)}"'
+            where = f'the network, most of it in "{balance.most_damped(run.record)}"'
         yield (
             STEP_KEY,
             (
                 f"the step itself dissipated {kwh(lost)}, {share} of the energy that "
                 f"entered {where}; try "
-                f"{span(round_down(0.1 * review.step))}"
+                f"{span(round_down(0.1 * run.step))}"
             ),
         )
 
 
-def open_books(review: Review) -> Doubts:
-    if (residual := balance.energy_residual(review.record) or 0.0) > MOST_RESIDUAL:
+def open_books(run: RunView) -> Doubts:
+    if (residual := balance.energy_residual(run.record) or 0.0) > MOST_RESIDUAL:
         yield (
             STEP_KEY,
             f"the energy books of the units and the network differ by {percent(residual)} of the energy that "
@@ -59,41 +59,41 @@ def open_books(review: Review) -> Doubts:
         )
 
 
-def leaping_bus(review: Review) -> Doubts:
+def leaping_bus(run: RunView) -> Doubts:
     """At the capacitor nearest to each converter. A fault makes any bus leap, and has its own rule."""
-    network, lags = review.system.network, defaultdict(list)
-    if any(bus in review.topology.fed_faults for bus in review.buses):
+    network, lags = run.system.network, defaultdict(list)
+    if any(bus in run.topology.fed_faults for bus in run.buses):
         return
-    links = (end for end in review.units("link") if end.bus == held_bus(review.system.units[end.name]))
-    for unit in (*review.units(*STORE_ROLES), *links):
+    links = (end for end in run.units("link") if end.bus == held_bus(run.system.units[end.name]))
+    for unit in (*run.units(*STORE_ROLES), *links):
         if not unit.stiff and (lag := unit.face.values.get("response_time")):
-            near = (unit.bus,) if review.capacitance(unit.bus) else network.hops_from(unit.bus)
-            lags[next(filter(review.capacitance, near))].append(lag)
+            near = (unit.bus,) if run.capacitance(unit.bus) else network.hops_from(unit.bus)
+            lags[next(filter(run.capacitance, near))].append(lag)
     for bus, lag in ((bus, min(each)) for bus, each in lags.items()):
-        leap = review.record.totals.largest_change(bus)
-        if review.step <= TRANSIENT_STEP * lag and leap > LARGEST_LEAP * review.nominal:
+        leap = run.record.totals.largest_change(bus)
+        if run.step <= TRANSIENT_STEP * lag and leap > LARGEST_LEAP * run.nominal:
             yield (
                 (*bus_key(bus), "capacitance"),
-                f"{review.called(bus)} leapt by {amount(leap, 'V')}, "
-                f"{percent(leap / review.nominal)} of nominal, "
-                f"in one step of {span(review.step)}, so its dips and peaks are not resolved; "
-                f"{amount(review.capacitance(bus), 'F')} is too little to bridge a converter's response_time "
+                f"{run.called(bus)} leapt by {amount(leap, 'V')}, "
+                f"{percent(leap / run.nominal)} of nominal, "
+                f"in one step of {span(run.step)}, so its dips and peaks are not resolved; "
+                f"{amount(run.capacitance(bus), 'F')} is too little to bridge a converter's response_time "
                 f"of {span(lag)}, or else the step is too long",
             )
 
 
-def brief_levels(review: Review) -> Doubts:
+def brief_levels(run: RunView) -> Doubts:
     """Pulse trains and sines are judged as they are read; a file's finer rows are meant to be averaged."""
-    for unit in review.system.units.values():
+    for unit in run.system.units.values():
         for name, (key, written) in unit.settings.items():
-            signal = review.system.signals.get(f"{unit.signal(name)}:given")
+            signal = run.system.signals.get(f"{unit.signal(name)}:given")
             if not isinstance(signal, Piecewise) or written.get("kind") not in ("steps", "daily"):
                 continue
-            if seconds := _briefest_level(signal, review.step, review.duration):
+            if seconds := _briefest_level(signal, run.step, run.duration):
                 yield (
                     key,
                     (
-                        f"holds a level for only {span(seconds)}, and a step of {span(review.step)} sees "
+                        f"holds a level for only {span(seconds)}, and a step of {span(run.step)} sees "
                         "its mean but not "
                         f"its height; use a simulation.step of {span(seconds)} or less"
                     ),
@@ -118,9 +118,9 @@ def _briefest_level(signal: Piecewise, step: float, duration: float) -> float:
     return float((ends - starts)[brief][flattened].min()) if flattened.any() else 0.0
 
 
-def brief_events(review: Review) -> Doubts:
+def brief_events(run: RunView) -> Doubts:
     """Two events on one target that fall into the same step: the first is undone before it acts."""
-    tables = review.system.document.data.get("events", [])
+    tables = run.system.document.data.get("events", [])
     timeline = defaultdict(list)
     for position, table in enumerate(tables):
         event = Event.model_validate(table)
@@ -137,12 +137,12 @@ def brief_events(review: Review) -> Doubts:
             timeline[target].append((event.time, position))
     for target, moments in timeline.items():
         for (time, position), (later, _) in pairwise(sorted(moments)):
-            if 0.0 < later - time < review.step * (1.0 - 1e-6) and time < review.duration:
-                steps = math.ceil(later / review.step - 1e-6) - math.ceil(time / review.step - 1e-6)
+            if 0.0 < later - time < run.step * (1.0 - 1e-6) and time < run.duration:
+                steps = math.ceil(later / run.step - 1e-6) - math.ceil(time / run.step - 1e-6)
                 effect = (
-                    f"is drawn out to a whole step of {span(review.step)}"
+                    f"is drawn out to a whole step of {span(run.step)}"
                     if steps
-                    else f"is lost within a step of {span(review.step)}"
+                    else f"is lost within a step of {span(run.step)}"
                 )
                 yield (
                     ("events", position, "time"),
@@ -153,21 +153,21 @@ def brief_events(review: Review) -> Doubts:
                 )
 
 
-def small_stores(review: Review) -> Doubts:
-    for unit in review.units(*STORE_ROLES):
-        moved = np.abs(review.power(unit)) * review.step
+def small_stores(run: RunView) -> Doubts:
+    for unit in run.units(*STORE_ROLES):
+        moved = np.abs(run.power(unit)) * run.step
         coarse = moved > COARSE_MOVE[unit.role] * (1.0 - unit.values.get("soc_min", 0.0)) * (
             unit.size or np.inf
         )
         if np.count_nonzero(coarse) >= 3 and moved[coarse].sum() > MOST_COARSE_ENERGY * moved.sum():
             assert unit.size
-            enough = round_down(0.1 * review.step * unit.size / moved.max())
+            enough = round_down(0.1 * run.step * unit.size / moved.max())
             yield (
                 STEP_KEY,
                 (
                     f'"{unit.name}" moves up to {percent(moved.max() / unit.size)} of its '
                     f"{kwh(unit.size / JOULES_PER_KWH)} in one "
-                    f"step of {span(review.step)}, so the step limits its power and its cycles; use "
+                    f"step of {span(run.step)}, so the step limits its power and its cycles; use "
                     f"{span(enough)} or less"
                 ),
             )

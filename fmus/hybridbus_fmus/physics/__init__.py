@@ -1,0 +1,1 @@
+"""Laws with no state, which the models and the application share."""

@@ -14,7 +14,7 @@ from .initialization import Start
 from .members import Member
 from .memory import BUFFERS, SharedMemory
 from .network import CableEvent, FaultEvent
-from .plan import Coupling, Plan, SetEvent, SwitchEvent, Unit, Value
+from .plan import Coupling, Plan, SetEvent, SwitchEvent, Unit, UnitWarning, Value
 from .rocking import rocking_advice, rocking_resistance
 from .wiring import Wiring
 
@@ -60,7 +60,7 @@ class CoSimulation:
         self._settings: dict[tuple[str, str], _Setting] = {}
         self._chunks = [self.loop.on(*chunk) for chunk in zip(self.inputs, self.samples, strict=True)]
         self.grid = wiring.grid(self.cells)
-        self._start_warnings: list[str] = []
+        self._start_warnings: list[UnitWarning] = []
         events: list[Event] = [*plan.events, *plan.network.events]
         self.events = sorted(events, key=lambda event: event.step)
         self.ports = {
@@ -269,7 +269,7 @@ class CoSimulation:
             for name, (_, port) in self.audited.items()
         }
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[UnitWarning]:
         """All that has been found suspect so far."""
         return [*self._start_warnings, *time_warnings(self.plan, self.members, self.fmus)]
 

@@ -10,7 +10,7 @@ import numpy as np
 from . import bus, tables
 from .faults import UNSOLVED, Fault, bad_value
 from .members import Member
-from .plan import Plan
+from .plan import Plan, UnitWarning
 from .wiring import Call, WiredUnit, Wiring
 
 MOST_PASSES = 50
@@ -40,7 +40,7 @@ class Start:
         self._grid = wiring.grid(self._cells)
         self._withheld: set[int] = set()
 
-    def settle(self) -> list[str]:
+    def settle(self) -> list[UnitWarning]:
         """In initialisation mode: exchange values until they stop changing. Returns any warnings."""
         warnings, cells = list(self._withhold_locals()), self._array[: self._wiring.first_of_grid]
         for count in range(MOST_PASSES):
@@ -119,7 +119,7 @@ class Start:
         for sender, cell in unit.efficiencies:
             bus.take_efficiency(grid, sender, cells[cell])
 
-    def _withhold_locals(self) -> Iterator[str]:
+    def _withhold_locals(self) -> Iterator[UnitWarning]:
         """What may not be read yet stands at its start value. Warns of one that has none, and is used."""
         plan = self._wiring.plan
         for unit, (_, member) in zip(plan.units, self._units, strict=True):
@@ -128,12 +128,14 @@ class Start:
                 self._withheld.add(cell)
                 self._cells[cell] = (start or 0.0) * link.factor + link.offset
                 if start is None and _feeds_something(plan, link.signal):
-                    yield (
+                    yield UnitWarning(
+                        "unread-at-start",
+                        unit.name,
                         f'unit "{unit.name}" does not let {link.variable} be read during initialisation, '
-                        "since it is no output; what it feeds was initialised as if it were zero"
+                        "since it is no output; what it feeds was initialised as if it were zero",
                     )
 
-    def _unsettled(self, before: np.ndarray) -> Iterator[str]:
+    def _unsettled(self, before: np.ndarray) -> Iterator[UnitWarning]:
         changes = [
             f"{unit}.{variable} from {before[cell]:.6g} to {self._cells[cell]:.6g}"
             for (unit, variable), cell in self._wiring.input_cells.items()
@@ -141,10 +143,12 @@ class Start:
         ]
         more = f", and {len(changes) - _MOST_NAMED} more" if len(changes) > _MOST_NAMED else ""
         if changes:
-            yield (
+            yield UnitWarning(
+                "unsettled-start",
+                "",
                 f"the units' initial values did not settle in {MOST_PASSES} exchanges, so the start is not "
                 f"consistent; the last one changed {', '.join(changes[:_MOST_NAMED])}{more}. Look for a loop "
-                "of links, or an FMU that integrates whenever it is set"
+                "of links, or an FMU that integrates whenever it is set",
             )
 
 

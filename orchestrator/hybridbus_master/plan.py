@@ -152,6 +152,14 @@ class SwitchEvent:
     connected: bool
 
 
+class UnitWarning(NamedTuple):
+    """Something suspect that the master has found. `unit` is empty if it concerns several."""
+
+    code: str
+    unit: str
+    text: str
+
+
 class Coupling(NamedTuple):
     """The joules that an FMU claims beyond what the bus took, and the same summed without sign.
 

@@ -12,7 +12,7 @@ import numpy as np
 from . import memory, tables
 from .faults import Fault
 from .log import last_words
-from .plan import Coupling, Plan
+from .plan import Coupling, Plan, UnitWarning
 from .process import WorkerDied, keep_worker, take_worker
 
 # Fills [input, step] for the steps from the given one on. Step −1 stands for the instant of the start.
@@ -38,7 +38,7 @@ class Session:
     def __init__(self, plan: Plan, fill_inputs: FillInputs, *, reuse_worker: bool = False) -> None:
         self.plan = plan
         self.coupling_errors: dict[str, Coupling] = {}
-        self.warnings: list[str] = []
+        self.warnings: list[UnitWarning] = []
         self.closed = False
         self.on_progress: Callable[[int], None] = lambda _steps: None
         self._fill_inputs = fill_inputs

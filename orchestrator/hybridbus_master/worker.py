@@ -18,7 +18,7 @@ from .cosimulation import CoSimulation, general_loop
 from .faults import Fault
 from .memory import Block, SharedMemory
 from .pipes import take_standard_streams
-from .plan import Coupling, Plan
+from .plan import Coupling, Plan, UnitWarning
 from .rewinding import Rewinder
 
 _PR_SET_PDEATHSIG = 1
@@ -37,7 +37,9 @@ class _Server:
     def load_general_loop(self) -> None:
         general_loop()
 
-    def start(self, plan: Plan, blocks: Sequence[Block]) -> tuple[dict[str, int], np.ndarray, list[str]]:
+    def start(
+        self, plan: Plan, blocks: Sequence[Block]
+    ) -> tuple[dict[str, int], np.ndarray, list[UnitWarning]]:
         if self._channel:
             blocks = socket.recv_fds(self._channel, 1, len(blocks))[1]
         with contextlib.closing(SharedMemory(blocks)) as memory:
@@ -47,11 +49,11 @@ class _Server:
         simulation.initialize()
         return simulation.wiring.cells, simulation.cells, simulation.warnings()
 
-    def advance(self, end: int) -> tuple[int, bool, np.ndarray, dict[str, Coupling], list[str]]:
+    def advance(self, end: int) -> tuple[int, bool, np.ndarray, dict[str, Coupling], list[UnitWarning]]:
         closed = self.simulation.advance(end)
         return int(self.simulation.status[tables.ROWS]), closed, *self.report()
 
-    def report(self) -> tuple[np.ndarray, dict[str, Coupling], list[str]]:
+    def report(self) -> tuple[np.ndarray, dict[str, Coupling], list[UnitWarning]]:
         return self.simulation.cells, self.simulation.coupling_errors(), self.simulation.warnings()
 
     def begin_stepping(self) -> list[int]:

@@ -124,7 +124,7 @@ def test_a_measured_year_repeats_with_a_warning_and_keeps_its_weekdays(tmp_path,
     (tmp_path / "load.csv").write_text("time,load (W)\n" + "\n".join(rows))
     changes = {"units.load": {"model": "load", "power": {"file": "load.csv"}}, "simulation.start": start}
     system = system_of(scenario(tmp_path, PLANT, changes))
-    assert any("one measured year" in warning for warning in system.warnings)
+    assert any("one measured year" in warning.cause for warning in system.warnings)
     times = np.arange(5 * 365) * DAY + 1800
     weekdays = system.calendar.weekdays(system.calendar.days(times))
     assert (system.signals["load.power:given"].at(times) == weekdays).all()

@@ -48,7 +48,7 @@ def test_a_daily_schedule_may_be_under_way_at_the_start(outages):
 def test_a_long_step_keeps_the_time_without_supply_and_gets_a_warning(outages):
     system = outages({"starts": ["12:00"], "durations": "20 min", "every": "1 d"}, "30 d", "1 h")
     assert out(system, 7).sum() == 10
-    assert "too long for these outages" in system.warnings[0]
+    assert "too long for these outages" in system.warnings[0].cause
 
 
 def test_random_outages_have_their_rate_and_length_and_differ_by_year_and_seed(outages):
@@ -84,4 +84,4 @@ def test_faulty_outages_are_refused(outages, table, message):
 
 
 def test_an_outage_outside_the_run_gets_a_warning(outages):
-    assert "outside the run" in outages({"starts": ["06-01"], "durations": "1 h"}).warnings[0]
+    assert "outside the run" in outages({"starts": ["06-01"], "durations": "1 h"}).warnings[0].cause

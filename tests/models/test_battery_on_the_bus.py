@@ -231,7 +231,7 @@ def test_a_nearly_full_bank_takes_over_from_a_set_as_at_a_short_step():
 
 def test_an_energy_that_can_hardly_be_meant_in_joules_is_doubted(bank):
     doubts = [
-        [each for each in system_of(bank({"units.battery.energy": value})).warnings if "joules" in each]
+        [each for each in bank({"units.battery.energy": value}).check() if "joules" in each]
         for value in (15, "15 J", 5e6)
     ]
     assert 'write "15 kWh"' in doubts[0][0]

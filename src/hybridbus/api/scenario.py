@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from hybridbus_master.process import warm_up
 
+from ..base.warnings import messages
 from ..scenario.document import Document, read_document
 from ..scenario.schema import SCENARIO_VERSION
 
@@ -39,7 +40,7 @@ class Scenario:
 
     def check(self) -> list[str]:
         """Returns the warnings, or raises InputError with every problem. Nothing is run."""
-        return system_of(self).warnings
+        return messages(system_of(self).warnings)
 
     def run(
         self,

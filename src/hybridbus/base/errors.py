@@ -5,19 +5,31 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+# Ends the place of a key that was changed after its file was read.
+AS_SET = " (as set for this run)"
+
 
 @dataclass(frozen=True)
 class Problem:
-    """One thing wrong with the input: where it is, and why."""
+    """One thing that is wrong or suspect: where it is, and why. A warning has a code; a refusal has none."""
 
     cause: str
     file: str = ""
     line: int | None = None
     place: str = ""
+    code: str = ""
+    silenced: bool = False
+    # The whole message, if it is not the file, the place and the cause in turn.
+    wording: str = ""
+
+    @property
+    def key(self) -> str:
+        """The place as a bare dotted key."""
+        return self.place.removesuffix(AS_SET)
 
     def __str__(self) -> str:
         location = f"{self.file}:{self.line}" if self.file and self.line else self.file
-        return ": ".join(part for part in (location, self.place, self.cause) if part)
+        return self.wording or ": ".join(part for part in (location, self.place, self.cause) if part)
 
 
 class HybridbusError(Exception):

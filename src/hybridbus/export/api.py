@@ -9,6 +9,7 @@ from hybridbus_fmus.models import stock_models
 
 from ..api.scenario import Scenario, load, system_of
 from ..base.errors import InputError, Problem, suggest
+from ..base.warnings import messages
 from ..system.catalogue import model_by_name, split_model_file
 from ..system.system import System
 from .builds import Build, choose_build
@@ -55,7 +56,7 @@ def export_fmus(
     build = choose_build(engine, platforms, fmi_version, notify, plant=format == "fmu")
     scenario = scenario.with_values(values)
     system = system_of(scenario)
-    for warning in system.warnings:
+    for warning in messages(system.warnings):
         notify(f"warning: {warning}")
     if format is None:
         return _units(system, out, build, notify)

@@ -80,7 +80,7 @@ class SignalReader:
         reading = Reading(path, self.findings.file_hashes[name], settings, wanted, hub_height)
         data = read_once(reading)
         for warning in filter(None, map(reword, data.warnings)):
-            self.findings.warn(key, warning)
+            self.findings.warn("data-file", key, warning)
         if not data.series:
             raise ValueError(f'{name} has no column for {" or ".join(wanted)}; see "hybridbus data"')
         asked = options.start or self.clock.stated
@@ -89,12 +89,14 @@ class SignalReader:
             moved = abs((asked.in_year(asked.year) - data.start).total_seconds() - offset)
             if moved > 2 * DAY:
                 self.findings.warn(
-                    key, f"{name} does not cover {asked.year}; the same date of its own year is used"
+                    "other-year",
+                    key,
+                    f"{name} does not cover {asked.year}; the same date of its own year is used",
                 )
         window = Window(reading, options, offset, self.simulation.duration)
         if window.is_measured and window.repeats and options.beyond_end == "refuse":
             cause = f"{name} holds one measured year, which is repeated, though it need not be a typical one"
-            self.findings.warn(key, f'{cause}; set beyond_end = "repeat" if that is meant')
+            self.findings.warn("repeated-year", key, f'{cause}; set beyond_end = "repeat" if that is meant')
         self.clock.windows.append(window)
         return window
 
@@ -110,7 +112,9 @@ class SignalReader:
             frequency = table.frequency or 1.0 / (table.period or 1.0)
             if frequency * self.simulation.step > 0.25:
                 self.findings.warn(
-                    key, "the step is too long to follow this sine; use a tenth of its period or less"
+                    "coarse-signal",
+                    key,
+                    "the step is too long to follow this sine; use a tenth of its period or less",
                 )
             return Sinusoid(table.mean, table.amplitude, frequency, math.radians(table.phase))
         if isinstance(table, schema.Pulse):
@@ -142,16 +146,22 @@ class SignalReader:
             longest_step = min(table.durations)
             if not table.every and (outside := np.count_nonzero((ends <= 0.0) | (starts >= duration))):
                 span = f"{calendar.start:%Y-%m-%d %H:%M} for {format_duration(duration)}"
-                self.findings.warn(key, f"has {outside} of its outages outside the run, which is from {span}")
+                self.findings.warn(
+                    "late-event", key, f"has {outside} of its outages outside the run, which is from {span}"
+                )
         if step > longest_step * (1 + 1e-9):
             cause = "the step is too long for these outages: their total time is kept, but not their number"
-            self.findings.warn(key, f"{cause}; use a step of {format_duration(longest_step)} or less")
+            self.findings.warn(
+                "coarse-signal", key, f"{cause}; use a step of {format_duration(longest_step)} or less"
+            )
         supply.interrupt(starts, ends)
 
     def _pulse(self, key: Key, table: schema.Pulse) -> PulseTrain:
         if table.width < min(self.simulation.step * (1 - 1e-9), table.period):
             cause = "the step is longer than a pulse, so the run sees its energy but not its height"
-            self.findings.warn(key, f"{cause}; use a step of {format_duration(table.width)} or less")
+            self.findings.warn(
+                "coarse-signal", key, f"{cause}; use a step of {format_duration(table.width)} or less"
+            )
         return PulseTrain(table.low, table.high, table.period, table.width, table.delay)
 
     def _daily(self, table: schema.Daily) -> Piecewise:
@@ -184,7 +194,7 @@ class SignalReader:
                 cause = (
                     f"{table.file} goes down to {values.min():g} {variable.unit}; such values are taken as"
                 )
-                self.findings.warn(key, f"{cause} {variable.minimum:g}")
+                self.findings.warn("clipped-data", key, f"{cause} {variable.minimum:g}")
             return window.signal(np.maximum(values, variable.minimum), interpolation, averaged=averaged)
         raise ValueError(
             f"a file gives power, wind, irradiance or temperature; expected {describe_kind(variable.unit)}"

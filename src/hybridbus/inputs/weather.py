@@ -141,7 +141,9 @@ class WeatherSource:
 
     def _stated_altitude(self) -> float:
         if self.altitude is None and not self._file_failed:
-            self.findings.warn(_KEY, "gives no altitude, so sea level is assumed; set weather.altitude")
+            self.findings.warn(
+                "assumed-weather", _KEY, "gives no altitude, so sea level is assumed; set weather.altitude"
+            )
         return self.altitude or 0.0
 
     def _from_file(self, quantity: str, place: Placement) -> Integrable:
@@ -156,7 +158,7 @@ class WeatherSource:
         if window and quantity == "irradiance" and ("poa" in series or _has_horizontal(series)):
             return self._sunlight(window, place)
         if quantity == "air_temperature" and window:
-            self.findings.warn((*_KEY, "file"), "has no air temperature; 20 °C is assumed")
+            self.findings.warn("assumed-weather", (*_KEY, "file"), "has no air temperature; 20 °C is assumed")
         if quantity == "air_temperature" or self._file_failed:
             return default
         lack = f"{self.table.file} has none" if window else "the scenario has no weather file"
@@ -182,7 +184,7 @@ class WeatherSource:
                 if _has_horizontal(data.series):
                     cause += ", unless it has dates and you give weather.latitude and weather.longitude"
                 if own_plane:
-                    self.findings.warn((*_KEY, "file"), cause)
+                    self.findings.warn("tilt-ignored", (*_KEY, "file"), cause)
                 return window.signal(data.series["poa"][window.rows], "linear")
         if latitude is None or longitude is None or data.start is None:
             if place.tilt or "ghi" not in data.series:
@@ -191,18 +193,20 @@ class WeatherSource:
                 )
             if place.tilt is None:
                 self.findings.warn(
-                    (*_KEY, "file"), "gives no place or date for the sun; arrays are taken as level"
+                    "tilt-ignored",
+                    (*_KEY, "file"),
+                    "gives no place or date for the sun; arrays are taken as level",
                 )
             return window.signal(data.series["ghi"][window.rows], "linear")
         utc_offset = data.utc_offset
         if utc_offset is None:
             utc_offset = round(longitude / 15.0)
             cause = f"names no time zone, so UTC{utc_offset:+g} is assumed; set weather.time_zone"
-            self.findings.warn((*_KEY, "file"), cause)
+            self.findings.warn("assumed-weather", (*_KEY, "file"), cause)
         if data.utc_offset is None or self._has_own_site:
             placed = replace(data, latitude=latitude, longitude=longitude, utc_offset=utc_offset)
             for warning in noon_warning(placed):
-                self.findings.warn((*_KEY, "file"), warning)
+                self.findings.warn("solar-noon", (*_KEY, "file"), warning)
         site = Site(latitude, longitude, self.altitude or 0.0, utc_offset, table.albedo)
         tilt = abs(latitude) if place.tilt is None else place.tilt
         azimuth = (180.0 if latitude >= 0.0 else 0.0) if place.azimuth is None else place.azimuth

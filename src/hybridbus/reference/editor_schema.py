@@ -13,6 +13,7 @@ from ..base.errors import InputError, Problem, suggest
 from ..inputs.weather import MEASURED_VARIABLES
 from ..scenario import schema, signal_schema
 from ..scenario.network_schema import Cable
+from ..scenario.silencing import Warnings
 from ..study.schema import json_schema as study_schema
 from ..system.analysis_settings import Cost, Economics, Life
 from ..system.library_keys import library_keys
@@ -29,6 +30,7 @@ _SECTIONS: dict[str, type[BaseModel]] = {
     "output": schema.Output,
     "tariff": TariffTable,
     "economics": Economics,
+    "warnings": Warnings,
 }
 _NAMED_TABLES: dict[str, tuple[type[BaseModel], str]] = {
     "buses": (schema.Bus, "Further buses, by name, beside the main one of [bus]."),

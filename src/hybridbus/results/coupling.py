@@ -1,9 +1,12 @@
 """How well a vendor FMU's port and the bus agree."""
 
+from collections.abc import Iterator
+
 from hybridbus_master.plan import Coupling
 from hybridbus_master.rocking import rocking_advice, round_down
 
 from ..base.constants import JOULES_PER_KWH
+from ..base.errors import Problem
 from ..base.quantities import format_duration
 from ..system.unit import UnitSpec
 from .record import RunRecord
@@ -45,17 +48,13 @@ def coupling_figures(record: RunRecord, name: str) -> dict[str, float]:
     }
 
 
-def coupling_warnings(record: RunRecord) -> list[str]:
-    warnings = []
+def coupling_warnings(record: RunRecord) -> Iterator[Problem]:
     for unit in record.system.units.values():
         coupling = _coupling(record, unit)
         if coupling and (share := _share(record, unit, coupling)) > TOLERATED_SHARE:
             cause = f"the FMU and the bus disagree on {100 * share:.3g} % of the energy through its port; "
-            problem = record.system.document.problem(
-                (*unit.key, "port"), cause + _advice(record, unit, coupling, share)
-            )
-            warnings.append(str(problem))
-    return warnings
+            cause += _advice(record, unit, coupling, share)
+            yield record.system.document.warning("coupling-error", (*unit.key, "port"), cause)
 
 
 def _advice(record: RunRecord, unit: UnitSpec, coupling: Coupling, share: float) -> str:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from hybridbus_master.plan import Coupling
 
+from ..base.errors import Problem
 from ..system.system import System
 from .totals import Totals
 
@@ -15,7 +16,7 @@ class RunRecord:
     system: System
     engine: str
     totals: Totals
-    warnings: list[str]
+    warnings: list[Problem]
     fused: bool = field(default=False, kw_only=True)
     status: str = "completed"
     message: str = ""

@@ -1,9 +1,10 @@
 """Notices from a finished run that a vendor's port counts the wrong way."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ..base.constants import JOULES_PER_KWH
+from ..base.errors import Problem
 from ..system.unit import RENEWABLE_ROLES, STORE_ROLES, UnitSpec
 from .record import RunRecord
 
@@ -11,17 +12,15 @@ from .record import RunRecord
 _LEAST_SOC_CHANGE = 1e-7
 
 
-def sign_warnings(record: RunRecord, figures: Mapping[str, Mapping[str, Any]]) -> list[str]:
+def sign_warnings(record: RunRecord, figures: Mapping[str, Mapping[str, Any]]) -> Iterator[Problem]:
     """`figures` are those of each unit in the summary."""
-    warnings = []
     for unit in record.system.units.values():
-        if unit.model is None and not unit.settles and (cause := _doubt(record, unit, figures)):
+        if unit.model is None and not unit.settles and (cause := _contradiction(record, unit, figures)):
             cause += "; port.positive is probably the wrong way round, or else its role is wrong"
-            warnings.append(str(record.system.document.problem((*unit.key, "port"), cause)))
-    return warnings
+            yield record.system.document.warning("port-sign", (*unit.key, "port"), cause)
 
 
-def _doubt(record: RunRecord, unit: UnitSpec, figures: Mapping[str, Mapping[str, Any]]) -> str:
+def _contradiction(record: RunRecord, unit: UnitSpec, figures: Mapping[str, Mapping[str, Any]]) -> str:
     own = figures[unit.behind or unit.name]
     # What it tried to do counts, whether or not the bus let it.
     given = own["energy_out_kwh"] + (own.get("curtailed_kwh", 0.0) if unit.adapter else 0.0)

@@ -10,6 +10,7 @@ from typing import Any
 from hybridbus_master.network import MAIN_BUS
 
 from ..base.constants import JOULES_PER_KWH
+from ..base.warnings import summary_entries
 from ..scenario.keys import join_key
 from ..system.unit import RENEWABLE_ROLES, STORE_ROLES, UnitSpec
 from . import balance
@@ -32,6 +33,12 @@ def summarize(record: RunRecord) -> dict[str, Any]:
     system = record.system
     units = {name: _unit(record, unit) for name, unit in system.units.items() if not unit.serves}
     energy = _energy(record, units)
+    warnings = [
+        *record.warnings,
+        *sign_warnings(record, units),
+        *coupling_warnings(record),
+        *result_warnings(record, units, energy),
+    ]
     return {
         "version": RESULT_VERSION,
         "status": record.status,
@@ -51,12 +58,7 @@ def summarize(record: RunRecord) -> dict[str, Any]:
         "system": _system(record, units, energy),
         "units": units,
         "events": event_log(record),
-        "warnings": [
-            *record.warnings,
-            *sign_warnings(record, units),
-            *coupling_warnings(record),
-            *result_warnings(record, units, energy),
-        ],
+        **summary_entries(system.silencing.mark(warnings)),
         "provenance": _provenance(record),
     }
 

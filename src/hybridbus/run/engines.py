@@ -20,7 +20,6 @@ from ..system.system import System
 from .libraries import MACHINE, PlanLibrary
 
 ENGINES = ("auto", "python", "native", "fused")
-SLOWER = "running on the python engine, about 100 times slower, because"
 _HOW_TO_GET_A_COMPILER = 'install a C compiler, or run: pip install "hybridbus[native]"'
 
 Models = Mapping[str, type[Model]]
@@ -33,7 +32,12 @@ class Build:
     plan: Plan
     engine: str
     fused: bool = False
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
+
+
+def slow_engine_warning(reason: object) -> Problem:
+    cause = f"running on the python engine, about 100 times slower, because {reason}"
+    return Problem(cause, code="slow-engine")
 
 
 def fmu_folder(model: type[Model], engine: str) -> Path:
@@ -106,7 +110,7 @@ def _native(plan: Plan, models: Models) -> Build:
 
 def _fuse_what_can_be(plan: Plan, models: Models, whole: PlanLibrary) -> Build:
     refusals = {name: refusal for name, model in models.items() if (refusal := _refusal(model))}
-    warnings = [f"{SLOWER} {refusal}" for refusal in dict.fromkeys(refusals.values())]
+    warnings = [slow_engine_warning(refusal) for refusal in dict.fromkeys(refusals.values())]
     if inlined := {name: model for name, model in models.items() if name not in refusals}:
         rest = {name: models[name] for name in refusals}
         library = PlanLibrary(_with_fmus(plan, rest, "python"), inlined) if rest else whole
@@ -114,7 +118,7 @@ def _fuse_what_can_be(plan: Plan, models: Models, whole: PlanLibrary) -> Build:
             with _explaining_failure():
                 return Build(library.plan(), "native", True, warnings)
         except InputError as error:
-            warnings = [f"{SLOWER} {error}"]
+            warnings = [slow_engine_warning(error)]
     return Build(_with_fmus(plan, models, "python"), "python", warnings=warnings)
 
 

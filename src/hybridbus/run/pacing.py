@@ -60,11 +60,12 @@ class Pacer:
         }
         return {"realtime": figures}
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Problem]:
         if not self._overruns:
             return []
-        return [
+        cause = (
             f"real time: {self._overruns:,} of {self._ticks:,} ticks came late, by up to "
             f"{format_duration(float(f'{self._worst_lag:.2g}'))}; the results are not affected. Lower the "
             "factor, lengthen simulation.step, or take the fused engine"
-        ]
+        )
+        return [Problem(cause, code="realtime-overrun")]

@@ -3,17 +3,17 @@
 import contextlib
 import copy
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from hybridbus_master.plan import Plan
+from hybridbus_master.plan import Plan, UnitWarning
 from hybridbus_master.session import Session
 
 from ..analysis.run_analysis import RunAnalysis
-from ..base.errors import InputError, SimulationError
+from ..base.errors import InputError, Problem, SimulationError
 from ..report import run_report
 from ..results.by_date import TotalsByDate, is_long
 from ..results.chunk import Chunk, Reducer
@@ -103,7 +103,7 @@ class Recording:
             system,
             self.build.engine,
             self._own_reducers().totals,
-            [*system.warnings, *self.build.warnings, *session.warnings],
+            [*system.warnings, *self.build.warnings, *(_placed(system, each) for each in session.warnings)],
             fused=self.build.fused,
             loop_seconds=loop_seconds,
             initial=self.initial,
@@ -126,6 +126,12 @@ class Recording:
         report = run_report(record.system, summary, reducers.traces, reducers.by_date)
         write_document(folder.draft / REPORT_FILE, report)
         return Result(summary, folder.publish(record.status, overwrite).absolute())
+
+
+def _placed(system: System, warning: UnitWarning) -> Problem:
+    """Give a warning of the master its place in the scenario. Its text names the unit already."""
+    key = system.units[warning.unit].key if warning.unit in system.units else ("units",)
+    return replace(system.document.warning(warning.code, key, warning.text), wording=warning.text)
 
 
 def _check_size(system: System, out: Path | None, way_out: str = "") -> None:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol, Self
 from hybridbus_master.network import CableEvent
 from hybridbus_master.plan import SetEvent, SwitchEvent
 
+from ..base.errors import Problem
 from ..inputs.signals import Signal
 
 
@@ -35,4 +36,4 @@ class Supervisor(Protocol):
     def figures(self) -> dict[str, Any]:
         """Further tables of the summary."""
 
-    def warnings(self) -> list[str]: ...
+    def warnings(self) -> list[Problem]: ...

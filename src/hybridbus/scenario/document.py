@@ -9,7 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ..base.errors import InputError, Problem, suggest
+from ..base.errors import AS_SET, InputError, Problem, suggest
 from ..base.text import decode_text
 from .keys import Key, find_lines, join_key, split_key
 
@@ -52,7 +52,7 @@ class Document:
     data: dict[str, Any]
     lines: dict[Key, int] = field(default_factory=dict)
     sha256: str = ""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Problem, ...] = ()
     # Absolute, so that the files it names are found even if the working directory changes.
     folder: Path = field(default_factory=Path)
     changes: dict[Key, Any] = field(default_factory=dict)
@@ -65,11 +65,15 @@ class Document:
             if key[: len(changed)] == changed or (
                 changed[: len(key)] == key and key not in self.lines and key
             ):
-                return Problem(cause, str(self.path), None, f"{join_key(key)} (as set for this run)")
+                return Problem(cause, str(self.path), None, join_key(key) + AS_SET)
         line = next(
             (self.lines[key[:size]] for size in range(len(key), 0, -1) if key[:size] in self.lines), 1
         )
         return Problem(cause, str(self.path), line, join_key(key))
+
+    def warning(self, code: str, key: Key, cause: str) -> Problem:
+        """A warning at `key`. Its code is one of `WARNING_CODES`."""
+        return replace(self.problem(key, cause), code=code)
 
     @property
     def is_study(self) -> bool:
@@ -163,7 +167,7 @@ def read_document(path: Path, newest_version: int | None) -> Document:
     if len(raw) > LARGEST_FILE:
         raise InputError(Problem(f"is larger than the limit of {LARGEST_FILE // 2**20} MB", str(path)))
     text, digest = decode_text(raw), hashlib.sha256(raw).hexdigest()
-    warnings = () if _is_unicode(raw) else (str(Problem(_CODE_PAGE_WARNING, str(path))),)
+    warnings = () if _is_unicode(raw) else (Problem(_CODE_PAGE_WARNING, str(path), code="code-page"),)
     document = Document(path, _parse(path, text), find_lines(text), digest, warnings, path.absolute().parent)
     if newest_version:
         _check_version(document, newest_version)

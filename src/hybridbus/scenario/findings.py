@@ -38,8 +38,8 @@ class Findings:
         if len(self.problems) >= MOST_PROBLEMS:
             self.raise_problems()
 
-    def warn(self, key: Key, cause: str) -> None:
-        self.warnings.append(str(self.document.problem(key, cause)))
+    def warn(self, code: str, key: Key, cause: str) -> None:
+        self.warnings.append(self.document.warning(code, key, cause))
 
     def unknown(self, key: Key, known: Iterable[str], what: str = "unknown key") -> None:
         self.refuse(key, what + suggest(str(key[-1]), known))

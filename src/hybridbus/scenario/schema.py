@@ -167,4 +167,5 @@ class Outline(Table):
     output: dict[str, Any] = Field(default_factory=dict)
     tariff: dict[str, Any] = Field(default_factory=dict)
     economics: dict[str, Any] = Field(default_factory=dict)
+    warnings: dict[str, Any] = Field(default_factory=dict)
     events: list[dict[str, Any]] = Field(default_factory=list)

@@ -12,6 +12,7 @@ from hybridbus_master.network import MAIN_BUS
 
 from ..base.errors import InputError, Problem
 from ..base.quantities import format_duration
+from ..base.warnings import summary_entries
 from ..scenario.fields import read_quantity
 from ..system.system import System
 from . import icaza
@@ -82,6 +83,7 @@ def analyse(system: System, request: Request) -> tuple[dict[str, Any], "StateSpa
     locus = trace_locus(point, gain, *gain_range(gain, request.gain_range))
     poles, model, error = find_poles(point), state_space(point), linearity_error(point)
     decisive = weakest(poles)
+    warnings = [*system.warnings, *_warnings(point, locus, is_stable(poles), error)]
     summary = {
         "version": VERSION,
         "title": system.title,
@@ -97,7 +99,7 @@ def analyse(system: System, request: Request) -> tuple[dict[str, Any], "StateSpa
         "response": _response(model, _frequencies(poles)),
         "locus": _locus(locus),
         "linearity_error": error,
-        "warnings": [*system.warnings, *_warnings(point, locus, is_stable(poles), error)],
+        **summary_entries(system.silencing.mark(warnings)),
         "notes": list(_notes(system, point)),
         "icaza": icaza.describe_chains(request.paper) | {"shown": chains_to_show(system, request)},
     }
@@ -196,12 +198,13 @@ def _locus(locus: Locus) -> dict[str, Any]:
     }
 
 
-def _warnings(point: OperatingPoint, locus: Locus, stable: bool, error: float) -> Iterator[str]:
+def _warnings(point: OperatingPoint, locus: Locus, stable: bool, error: float) -> Iterator[Problem]:
     system, step = point.replica.system, point.linear.step
     for manager in system.planners:
-        yield (
+        yield Problem(
             f'no plan is made for "{manager.name}", so the operating point is that of its rules: '
-            "self_consumption on a grid and load_following off it"
+            "self_consumption on a grid and load_following off it",
+            code="no-plan",
         )
     outside = {
         name: voltage / system.network.buses[name].voltage - 1.0
@@ -210,30 +213,34 @@ def _warnings(point: OperatingPoint, locus: Locus, stable: bool, error: float) -
     }
     for name in sorted(outside, key=lambda name: -abs(outside[name]))[:_MOST_NAMED]:
         bus = "the bus" if len(system.network.buses) == 1 else f'the bus "{name}"'
-        yield (
+        yield Problem(
             f"{bus} rests {100.0 * outside[name]:+.0f} % from nominal, outside its band; "
-            "the verdict is about that point"
+            "the verdict is about that point",
+            code="point-out-of-band",
         )
     if len(outside) > _MOST_NAMED:
-        yield f"{len(outside)} buses in all rest outside their bands"
+        yield Problem(f"{len(outside)} buses in all rest outside their bands", code="point-out-of-band")
     ends = {end for cable in point.replica.inductive_cables for end in (cable.start, cable.end)}
     loaded = ends & {system.units[name].bus for name, power in point.replica.powers().items() if power < 0.0}
     bare = [bus.name for bus in point.replica.network.buses if bus.name in loaded and not bus.capacitance]
     if bare and not stable:
-        yield (
+        yield Problem(
             f'the bus "{bare[0]}" has a load behind an inductance, and no capacitance; a constant power is '
-            "never stable so. Give such buses the capacitance of their loads' inputs"
+            "never stable so. Give such buses the capacitance of their loads' inputs",
+            code="unstable-load",
         )
     if not error <= LARGEST_LINEARITY_ERROR:
-        yield (
+        yield Problem(
             f"the operating point is at or near a limit or a switch: the linear model misses a small step in "
-            f"power by {100.0 * min(error, 1e3):.0f} %. Try another time or load, and confirm by a run"
+            f"power by {100.0 * min(error, 1e3):.0f} %. Try another time or load, and confirm by a run",
+            code="nonlinear-point",
         )
     finer = point_at(point, locus.gain, locus.gain.value, FINER)
     if finer.voltage is not None and finer.stable != stable:
-        yield (
+        yield Problem(
             f"the verdict depends on the step: at {format_duration(FINER * step)} the bus is "
-            f"{'stable' if finer.stable else 'unstable'}, and the shorter step is nearer to the real system"
+            f"{'stable' if finer.stable else 'unstable'}, and the shorter step is nearer to the real system",
+            code="step-dependent-verdict",
         )
 
 

@@ -75,7 +75,7 @@ class Basis:
                 if hopeless:
                     self.findings.refuse(place, cause)
                 else:
-                    self.findings.warn(place, f"some cases will fail: {cause}")
+                    self.findings.warn("failing-cases", place, f"some cases will fail: {cause}")
 
 
 def blame(error: InputError, origins: Origins, otherwise: Key) -> Iterator[tuple[Key, str]]:

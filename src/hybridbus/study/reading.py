@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError
+from ..base.warnings import messages
 from ..scenario.document import METHOD_TABLES, Document, read_document
 from ..scenario.findings import Findings
 from ..scenario.schema import SCENARIO_VERSION
@@ -49,7 +50,7 @@ def read_study(path: Path, values: Mapping[str, Any], *, thorough: bool = False)
     basis = Basis(findings, outline, system.document, system, thorough)
     method = make_method(basis)
     findings.raise_problems()
-    return Study(basis, method, list(dict.fromkeys([*findings.warnings, *system.warnings])))
+    return Study(basis, method, messages(system.silencing.mark([*findings.warnings, *system.warnings])))
 
 
 def _method_of(findings: Findings) -> Callable[[Basis], Method]:

@@ -205,5 +205,5 @@ def _read_economics(units: Mapping[str, UnitSpec], has_costs: bool, findings: Fi
     economics = findings.table(Economics, ("economics",), table) if isinstance(table, dict) else None
     burns_fuel = any(unit.role == "diesel" for unit in units.values())
     if economics and burns_fuel and "fuel_price" not in economics.model_fields_set:
-        findings.warn(("economics", "fuel_price"), "is not given, so fuel costs nothing")
+        findings.warn("no-fuel-price", ("economics", "fuel_price"), "is not given, so fuel costs nothing")
     return economics

@@ -40,7 +40,11 @@ def fit_to_banks(units: Mapping[str, UnitSpec], tables: Mapping[str, Any], findi
     for other in staged[1:]:
         if abs(_absorption_voltage(other) / _absorption_voltage(staged[0]) - 1.0) > _LARGEST_MISMATCH:
             asked = f"asks for {_absorption_voltage(other):.4g} V, but the chargers follow"
-            findings.warn(other.key, f'{asked} "{staged[0].name}" at {_absorption_voltage(staged[0]):.4g} V')
+            findings.warn(
+                "charge-voltage-mismatch",
+                other.key,
+                f'{asked} "{staged[0].name}" at {_absorption_voltage(staged[0]):.4g} V',
+            )
     for unit in (each.face for each in units.values()) if banks else ():
         model, stated = (
             model_of(unit),

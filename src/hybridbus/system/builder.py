@@ -11,6 +11,7 @@ from ..inputs.weather import WeatherSource
 from ..scenario.document import Document
 from ..scenario.findings import Findings
 from ..scenario.schema import Outline, Output, Simulation, Weather
+from ..scenario.silencing import Warnings
 from . import planning
 from .analysis_settings import read_analysis_settings
 from .banks import voltage_band
@@ -45,6 +46,7 @@ def build_system(document: Document) -> System:
 
     simulation, network = section(Simulation, "simulation", True), read_network(findings)
     output = section(Output, "output") or Output()
+    silencing = section(Warnings, "warnings") or Warnings()
     timing = read_timing(simulation, findings) if simulation else None
     reader = SignalReader(findings, simulation or Simulation.model_validate(_ANY_SIMULATION))
     tables = _of_type(document.data.get("units"), dict)
@@ -123,7 +125,8 @@ def build_system(document: Document) -> System:
         event_log=events.log,
         analysis=analysis,
         tariff=tariff,
-        warnings=list(dict.fromkeys(findings.warnings)),
+        silencing=silencing,
+        warnings=silencing.mark(findings.warnings),
         file_hashes=findings.file_hashes,
     )
 

@@ -48,7 +48,7 @@ def read_cable(name: str, table: Cable, findings: Findings) -> CableSpec:
     )
     if device and device.rating and table.rating and device.rating > table.rating:
         cause = f"is above the cable's own {table.rating:g} A, so it does not guard it against overload"
-        findings.warn((*key, "protection", "rating"), cause)
+        findings.warn("unprotected-cable", (*key, "protection", "rating"), cause)
     return CableSpec(planned, table)
 
 

@@ -93,15 +93,21 @@ class Connector:
             and not self.conventions.manager_of(unit)
         ):
             cause = "no manager commands it, as a manager sees only what cables lead to"
-            self.findings.warn(unit.key, f'{cause}; add one on this bus, or say manager = ""')
+            self.findings.warn(
+                "unmanaged-unit", unit.key, f'{cause}; add one on this bus, or say manager = ""'
+            )
         if unit.role not in STORE_ROLES or not self.conventions.manager_of(unit):
             return
         if not unit.gives("soc"):
             cause = "gives no state of charge, so the energy manager cannot see it run empty; map signals.soc"
-            self.findings.warn(unit.key, cause)
+            self.findings.warn("unmanaged-unit", unit.key, cause)
         if not (unit.stiff or unit.takes("current_reference") or unit.takes("power_reference")):
             cause = "takes no command, so the energy manager counts on a store that it cannot steer"
-            self.findings.warn(unit.key, f"{cause}; map signals.power_reference or signals.current_reference")
+            self.findings.warn(
+                "unmanaged-unit",
+                unit.key,
+                f"{cause}; map signals.power_reference or signals.current_reference",
+            )
 
     @staticmethod
     def _with_demand(link: Input, unit: UnitSpec, inputs: list[Input]) -> Input:

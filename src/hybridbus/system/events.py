@@ -46,7 +46,9 @@ class EventReader:
                 )
             if event.time >= self.simulation.duration:
                 self.findings.warn(
-                    key, f"comes after the run's end at {format_duration(self.simulation.duration)}"
+                    "late-event",
+                    key,
+                    f"comes after the run's end at {format_duration(self.simulation.duration)}",
                 )
             step = math.ceil(event.time / self.simulation.step - 1e-6)
             for action in ("trip", "open", "reconnect", "close", "clear"):

@@ -37,7 +37,7 @@ def check_holders(
         key = ("units",) if len(islands) == 1 else bus_key(island)
         cause = _nothing_holds([bus for bus in islands if islands[bus] == island], len(islands) > 1)
         if island in unknown:
-            findings.warn(key, f"it seems that {cause}")
+            findings.warn("unheld-bus", key, f"it seems that {cause}")
         else:
             findings.refuse(key, cause)
 

@@ -54,10 +54,12 @@ def has_lost_a_unit(findings: Findings) -> bool:
 
 def _report(unit: UnitSpec, written: str, name: str, rules: Sequence[Idle], findings: Findings) -> None:
     for rule in rules:
-        for names, report in ((rule.refuse, findings.refuse), (rule.warn, findings.warn)):
-            if name in names.split():
-                report((*unit.key, written), f"has no effect {rule.cause}")
-                return
+        if name in rule.refuse.split():
+            findings.refuse((*unit.key, written), f"has no effect {rule.cause}")
+            return
+        if name in rule.warn.split():
+            findings.warn("idle-key", (*unit.key, written), f"has no effect {rule.cause}")
+            return
 
 
 def _always(_values: Mapping[str, Any]) -> bool:

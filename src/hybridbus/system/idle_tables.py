@@ -35,7 +35,7 @@ def check_table_keys(units: Mapping[str, UnitSpec], findings: Findings) -> None:
     for key, cause in idle:
         first_causes.setdefault(key, cause)
     for key, cause in first_causes.items():
-        findings.warn(key, f"has no effect {cause}")
+        findings.warn("idle-key", key, f"has no effect {cause}")
 
 
 def _placement(unit: UnitSpec, weather: Mapping[str, Any]) -> Causes:

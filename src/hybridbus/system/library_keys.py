@@ -95,7 +95,9 @@ def _from_datasheet(table: Any, key: Key, findings: Findings, _model: type[Model
     for fitted in (exact, rough):
         if fitted and all(0.0 < fitted[name] < 1e12 for name in names.values()):
             if fitted is rough:
-                findings.warn(key, "no single-diode model fits these figures exactly; a close one is used")
+                findings.warn(
+                    "rough-fit", key, "no single-diode model fits these figures exactly; a close one is used"
+                )
             return _module_parameters(fitted, drift)
     raise ValueError(
         "no single-diode model fits these figures; check them, or give the five parameters instead"
@@ -110,7 +112,7 @@ def _curve_file(curve: str | dict[str, Any], key: Key, findings: Findings) -> tu
         raise ValueError('expected a table such as { file = "library.csv", turbine = "E-53/800" }')
     found = read_curve(findings.file(table["file"]), table.get("turbine"))
     for warning in found.warnings:
-        findings.warn(key, warning)
+        findings.warn("data-file", key, warning)
     return found.speed.tolist(), found.power.tolist()
 
 
@@ -222,7 +224,9 @@ def _from_capacities(points: Any, key: Key, findings: Findings, _model: type[Mod
     for (time, charge), (written, _) in zip(read, points, strict=True):
         if abs((given := capacity_over(time, fitted)) / charge - 1.0) > _LARGEST_MISFIT:
             findings.warn(
-                key, f"two tanks cannot meet all these; over {written} the bank gives {given:.4g} Ah"
+                "rough-fit",
+                key,
+                f"two tanks cannot meet all these; over {written} the bank gives {given:.4g} Ah",
             )
     return fitted
 

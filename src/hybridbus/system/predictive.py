@@ -31,26 +31,32 @@ def check_planners(
         if lack := nothing_to_plan(conventions, manager, tariff):
             # A study that leaves a unit out still gets its run.
             if has_lost_a_unit(findings):
-                findings.warn(key, f'"predictive" {lack}; no plan is made, and the manager goes by its rules')
+                findings.warn(
+                    "no-plan", key, f'"predictive" {lack}; no plan is made, and the manager goes by its rules'
+                )
             else:
                 findings.refuse(key, f'"predictive" {lack}')
             continue
         if conventions.fleet(manager) and not (economics and economics.fuel_price):
             outcome = "the sets only stand by" if grids else "the plan is for the least fuel"
-            findings.warn(key, f"with no economics.fuel_price, {outcome}")
+            findings.warn("no-fuel-price", key, f"with no economics.fuel_price, {outcome}")
         if conventions.managed(manager, "link"):
-            findings.warn(key, "the plan leaves out what a dc_link that holds this bus gives or takes")
+            findings.warn(
+                "unplanned-link", key, "the plan leaves out what a dc_link that holds this bus gives or takes"
+            )
         if timing.time(timing.steps) < SHORTEST_RUN:
-            findings.warn(key, f"a run of under {format_duration(SHORTEST_RUN)} leaves nothing to plan")
+            findings.warn(
+                "no-plan", key, f"a run of under {format_duration(SHORTEST_RUN)} leaves nothing to plan"
+            )
         elif timing.step > LONGEST_STEP:
             cause = f"is too long for a plan to follow the day; use {format_duration(HOUR)} or less"
-            findings.warn(("simulation", "step"), cause)
+            findings.warn("coarse-plan", ("simulation", "step"), cause)
         elif timing.step > LONGEST_STEP_FOR_STORES and conventions.steered_stores(manager):
             cause = (
                 "is long for a plan that tells batteries apart, as they share by size in the first step of "
                 f"each new order; use {format_duration(LONGEST_STEP_FOR_STORES)} or less"
             )
-            findings.warn(("simulation", "step"), cause)
+            findings.warn("coarse-plan", ("simulation", "step"), cause)
         if not has_lost_a_unit(findings):
             _check_keys(conventions, manager, findings)
 
@@ -80,4 +86,4 @@ def _check_keys(conventions: Conventions, manager: UnitSpec, findings: Findings)
     for key, (role, lack) in _ERROR_KEYS.items():
         # Zero is let pass, so that the three keys of a perfect forecast suit every plant.
         if key in table and manager.values[key] and not conventions.managed(manager, role):
-            findings.warn((*manager.key, key), f"has no effect without {lack}")
+            findings.warn("idle-key", (*manager.key, key), f"has no effect without {lack}")

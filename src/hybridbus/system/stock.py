@@ -15,7 +15,7 @@ from ..scenario.keys import Key
 from ..scenario.schema import Placement
 from .library_keys import library_keys
 from .unit import HOLDING_ROLES, STORE_ROLES, Pin, UnitSpec
-from .values import doubt_about, meant_key, per_model, read_value
+from .values import ambiguity_of, meant_key, per_model, read_value
 
 _PLACEMENT_INPUTS = {"hub_height": "wind_speed", "tilt": "irradiance", "azimuth": "irradiance"}
 
@@ -59,7 +59,9 @@ def read_stock_unit(
         _resolve(unit, model, given, defaults, findings)
     if len(findings.problems) == problems_before:
         for entry, cause in model.advise(unit.values, {**table, **given}, duration):
-            findings.warn((*key, entry) if entry else key, cause)
+            # A model gives no code, but words its idle keys as the application does.
+            code = "idle-key" if cause.startswith("has no effect") else "model-advice"
+            findings.warn(code, (*key, entry) if entry else key, cause)
     return unit
 
 
@@ -114,8 +116,8 @@ def _read_entries(
         with findings.at(key):
             if name != written and name in table:
                 raise ValueError(f"give either {written} or {name}")
-            if cause := doubt_about(value, settable.get(name) or model.variables.get(name)):
-                findings.warn(key, cause)
+            if cause := ambiguity_of(value, settable.get(name) or model.variables.get(name)):
+                findings.warn("ambiguous-value", key, cause)
             if unit.takes(name):
                 unit.settings[name] = (key, value)
             elif name in settable:

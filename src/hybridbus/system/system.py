@@ -12,9 +12,11 @@ from hybridbus_master.network import MAIN_BUS
 from hybridbus_master.plan import Plan
 
 from ..base.calendar import Calendar
+from ..base.errors import Problem
 from ..inputs.signals import Signal
 from ..scenario.document import Document
 from ..scenario.schema import Bus, Output, Simulation
+from ..scenario.silencing import Warnings
 from .analysis_settings import AnalysisSettings
 from .conventions import Conventions
 from .network import Network
@@ -29,6 +31,7 @@ class System:
 
     `signals` are the plan's inputs, and `signal_variables` declares each under its key in the scenario.
     `recorded` maps the extra columns of the time series to their units; each is a signal of the plan.
+    `warnings` include those that `silencing` has marked.
     The plan's stock units have no FMU folder yet; an engine supplies those.
     """
 
@@ -49,7 +52,8 @@ class System:
     event_log: list[dict[str, Any]]
     analysis: AnalysisSettings
     tariff: Tariff | None
-    warnings: list[str]
+    silencing: Warnings
+    warnings: list[Problem]
     file_hashes: dict[str, str]
 
     @property

@@ -42,7 +42,7 @@ def read_timing(simulation: Simulation, findings: Findings) -> Timing:
             cause = (
                 f"is not a whole number of steps of {format_duration(step)}; {count * step:.10g} s is used"
             )
-            findings.warn(("simulation", name), cause)
+            findings.warn("rounded-time", ("simulation", name), cause)
         return count
 
     if step > simulation.duration * (1 + 1e-9):

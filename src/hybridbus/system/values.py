@@ -83,7 +83,7 @@ def _setters(model: type[Model]) -> Mapping[str, Variable]:
     }
 
 
-def doubt_about(value: Any, variable: Variable | None) -> str:
+def ambiguity_of(value: Any, variable: Variable | None) -> str:
     """Why an allowed value may not be what was meant, or an empty string."""
     if variable is None:
         return ""

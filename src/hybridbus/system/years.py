@@ -52,7 +52,11 @@ def read_growth(units: Mapping[str, UnitSpec], duration: float, findings: Findin
         elif (read := findings.table(Growth, unit.key, {"growth": table["growth"]})) and read.growth:
             rates[unit.signal("power")] = read.growth
             if not lasts_years(duration):
-                findings.warn(key, 'acts from the second year of a run on; set a duration such as "25 years"')
+                findings.warn(
+                    "idle-key",
+                    key,
+                    'acts from the second year of a run on; set a duration such as "25 years"',
+                )
     return rates
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from ..api.scenario import system_of
 from ..base.errors import InputError, Problem
+from ..base.warnings import messages
 from ..scenario.keys import Key, split_key
 from ..study import check_study
 from ..system.system import System
@@ -49,7 +50,7 @@ def review(admission: Admission, name: str, *, is_study: bool = False) -> Review
             warnings = check_study(admission.study(name))
         else:
             system = system_of(admission.scenario(name))
-            warnings = system.warnings
+            warnings = messages(system.warnings)
     except InputError as error:
         remarks = [_remark(problem, file, admission) for problem in error.problems]
         return Review(remarks, error.programs if isinstance(error, NotAdmitted) else [])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...system.unit import UnitSpec
-from .run_view import STEP_KEY, Doubts, RunView, amount, names, percent, span
+from .run_view import STEP_KEY, Causes, RunView, amount, names, percent, span
 from .strategy import uncommitted
 
 # Shares of the run.
@@ -13,7 +13,7 @@ FEWEST_FAILED_STARTS = 3
 LONGEST_SWITCHING_STEP = 300.0
 
 
-def brown_outs(run: RunView) -> Doubts:
+def brown_outs(run: RunView) -> Causes:
     for unit in run.units("load"):
         # An inverter that limits its output serves in part too.
         limited = run.gain(unit, "overload_time") if unit.values.get("on_overload") == 1 else 0.0
@@ -31,7 +31,7 @@ def brown_outs(run: RunView) -> Doubts:
             )
 
 
-def overloads(run: RunView) -> Doubts:
+def overloads(run: RunView) -> Causes:
     for unit in run.units("load"):
         if (seconds := run.gain(unit, "overload_time")) > 0.0 and "surge_power" in unit.values:
             trips = run.gain(unit, "trips")
@@ -50,7 +50,7 @@ def overloads(run: RunView) -> Doubts:
             )
 
 
-def failed_starts(run: RunView) -> Doubts:
+def failed_starts(run: RunView) -> Causes:
     for unit in run.units("load"):
         failed, tries = run.gain(unit, "failed_starts"), run.gain(unit, "disconnections")
         if failed < max(FEWEST_FAILED_STARTS, 0.5 * tries):
@@ -78,7 +78,7 @@ def _is_shed(run: RunView, unit: UnitSpec) -> np.ndarray:
     return np.asarray((demand > 0.0) & (run.power(unit) == 0.0) & run.connected(unit))
 
 
-def idle_sets(run: RunView) -> Doubts:
+def idle_sets(run: RunView) -> Causes:
     short = [unit for unit in run.units("load") if run.figures[unit.name].get("unserved_kwh")]
     for unit in run.units("diesel") if short else ():
         # A set is of no help to a load that is cut off from it, or that a fault pulls down.

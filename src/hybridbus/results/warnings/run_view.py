@@ -22,7 +22,7 @@ from .topology import Topology
 
 STEP_KEY: Key = ("simulation", "step")
 # Each is the key to look at, and what is wrong.
-Doubts = Iterator[tuple[Key, str]]
+Causes = Iterator[tuple[Key, str]]
 
 
 def percent(share: float) -> str:
@@ -242,8 +242,8 @@ class RunView:
         return values
 
 
-Rule = Callable[[RunView], Doubts]
+Rule = Callable[[RunView], Causes]
 
 
 def by_island(rule: Rule) -> Rule:
-    return lambda run: (doubt for buses in run.topology.islands for doubt in rule(run.of(buses)))
+    return lambda run: (found for buses in run.topology.islands for found in rule(run.of(buses)))

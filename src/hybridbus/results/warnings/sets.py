@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base.constants import DAY
-from .run_view import Doubts, RunView, amount, kwh, names, percent, span
+from .run_view import Causes, RunView, amount, kwh, names, percent, span
 from .strategy import uncommitted
 
 MOST_BALLAST = 0.05
@@ -12,7 +12,7 @@ MOST_EXPORT = 0.02
 MOST_STARTS_A_DAY, FEWEST_STARTS = 8.0, 10
 
 
-def ballast(run: RunView) -> Doubts:
+def ballast(run: RunView) -> Causes:
     for unit in run.units("diesel"):
         figures = run.figures[unit.name]
         burnt, made = figures.get("curtailed_kwh", 0.0), figures.get("source_kwh", 0.0)
@@ -30,7 +30,7 @@ def ballast(run: RunView) -> Doubts:
         )
 
 
-def hunting(run: RunView) -> Doubts:
+def hunting(run: RunView) -> Causes:
     for unit in run.units("diesel"):
         starts, hours = (run.figures[unit.name].get(key, 0) for key in ("starts", "run_hours"))
         daily = starts * DAY / run.duration
@@ -56,7 +56,7 @@ def hunting(run: RunView) -> Doubts:
         )
 
 
-def export(run: RunView) -> Doubts:
+def export(run: RunView) -> Causes:
     sets, grids = run.units("diesel"), run.units("grid")
     if not sets or not grids:
         return

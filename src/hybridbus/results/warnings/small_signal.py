@@ -15,7 +15,7 @@ import numpy as np
 from ...system.network import bus_key
 from ...system.unit import UnitSpec
 from .admittance import Admittances, admittances
-from .run_view import Doubts, RunView, amount, names, percent, span
+from .run_view import Causes, RunView, amount, names, percent, span
 
 # The unstable time must let a disturbance grow by this many factors of e.
 LEAST_GROWTH = 5.0
@@ -67,14 +67,14 @@ class Instability:
     seconds: float
 
 
-def unstable_bus(run: RunView) -> Doubts:
+def unstable_bus(run: RunView) -> Causes:
     """Buses that closed cables join are taken as one."""
     for buses, during in run.topology.parts.items():
         if run.capacitance(*buses):
             yield from _unstable_part(run.of(buses), during)
 
 
-def _unstable_part(run: RunView, during: np.ndarray) -> Doubts:
+def _unstable_part(run: RunView, during: np.ndarray) -> Causes:
     found = _instabilities(run, admittances(run, during))
     if not found:
         return

@@ -16,7 +16,7 @@ from ...system.links import held_bus
 from ...system.network import bus_key
 from ...system.unit import STORE_ROLES
 from .. import balance
-from .run_view import STEP_KEY, Doubts, RunView, amount, kwh, percent, span
+from .run_view import STEP_KEY, Causes, RunView, amount, kwh, percent, span
 
 MOST_DAMPING, MOST_RESIDUAL = 0.01, 1e-4
 # A step of up to this many of a converter's lags is meant to show transients; longer ones show levels.
@@ -27,7 +27,7 @@ LARGEST_LEAP = 0.1
 COARSE_MOVE, MOST_COARSE_ENERGY = {"battery": 0.6, "ultracapacitor": 0.35}, 0.25
 
 
-def numerical_damping(run: RunView) -> Doubts:
+def numerical_damping(run: RunView) -> Causes:
     lost, system = run.energy["numerical_damping_kwh"], run.system
     passed = sum(figures["energy_out_kwh"] for figures in run.figures.values())
     if 0.0 < MOST_DAMPING * passed < lost:
@@ -49,7 +49,7 @@ def numerical_damping(run: RunView) -> Doubts:
         )
 
 
-def open_books(run: RunView) -> Doubts:
+def open_books(run: RunView) -> Causes:
     if (residual := balance.energy_residual(run.record) or 0.0) > MOST_RESIDUAL:
         yield (
             STEP_KEY,
@@ -59,7 +59,7 @@ def open_books(run: RunView) -> Doubts:
         )
 
 
-def leaping_bus(run: RunView) -> Doubts:
+def leaping_bus(run: RunView) -> Causes:
     """At the capacitor nearest to each converter. A fault makes any bus leap, and has its own rule."""
     network, lags = run.system.network, defaultdict(list)
     if any(bus in run.topology.fed_faults for bus in run.buses):
@@ -82,7 +82,7 @@ def leaping_bus(run: RunView) -> Doubts:
             )
 
 
-def brief_levels(run: RunView) -> Doubts:
+def brief_levels(run: RunView) -> Causes:
     """Pulse trains and sines are judged as they are read; a file's finer rows are meant to be averaged."""
     for unit in run.system.units.values():
         for name, (key, written) in unit.settings.items():
@@ -118,7 +118,7 @@ def _briefest_level(signal: Piecewise, step: float, duration: float) -> float:
     return float((ends - starts)[brief][flattened].min()) if flattened.any() else 0.0
 
 
-def brief_events(run: RunView) -> Doubts:
+def brief_events(run: RunView) -> Causes:
     """Two events on one target that fall into the same step: the first is undone before it acts."""
     tables = run.system.document.data.get("events", [])
     timeline = defaultdict(list)
@@ -153,7 +153,7 @@ def brief_events(run: RunView) -> Doubts:
                 )
 
 
-def small_stores(run: RunView) -> Doubts:
+def small_stores(run: RunView) -> Causes:
     for unit in run.units(*STORE_ROLES):
         moved = np.abs(run.power(unit)) * run.step
         coarse = moved > COARSE_MOVE[unit.role] * (1.0 - unit.values.get("soc_min", 0.0)) * (

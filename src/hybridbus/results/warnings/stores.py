@@ -4,7 +4,7 @@ import numpy as np
 
 from ...base.constants import DAY, HOUR, JOULES_PER_KWH
 from ...system.unit import STORE_ROLES, UnitSpec
-from .run_view import STEP_KEY, Doubts, RunView, amount, kwh, percent, span
+from .run_view import STEP_KEY, Causes, RunView, amount, kwh, percent, span
 
 # Over a day or more, a store that gives less than this share of its capacity is not in use.
 LEAST_USE = 0.02
@@ -28,7 +28,7 @@ def _supply(run: RunView) -> np.ndarray:
     return np.asarray(run.renewable + run.total(map(run.power, run.units("diesel", "grid"))) + brought)
 
 
-def never_used(run: RunView) -> Doubts:
+def never_used(run: RunView) -> Causes:
     for unit in run.units(*STORE_ROLES) if run.duration >= DAY else ():
         given, capacity = run.figures[unit.name]["energy_out_kwh"], (unit.size or 0.0) / JOULES_PER_KWH
         # A large store under a small load, and one that waits for an outage, are as they should be.
@@ -57,7 +57,7 @@ def never_used(run: RunView) -> Doubts:
             yield unit.key, f"{cause}; the plant has no need of it, or it is empty or cut off"
 
 
-def never_recharged(run: RunView) -> Doubts:
+def never_recharged(run: RunView) -> Causes:
     for unit in run.units("battery"):
         if (left := run.charge_left(unit)) is None:
             continue
@@ -99,7 +99,7 @@ def never_recharged(run: RunView) -> Doubts:
             yield unit.key, f"{cause}; add an energy_manager with a strategy that charges it"
 
 
-def missed_peaks(run: RunView) -> Doubts:
+def missed_peaks(run: RunView) -> Causes:
     for manager in run.system.units.values():
         grids = [unit for unit in run.units("grid") if run.manager(unit) is manager]
         if not grids or not manager.values.get("peak_limit"):
@@ -133,7 +133,7 @@ def _cold_time(run: RunView, unit: UnitSpec) -> np.ndarray:
     )
 
 
-def too_cold(run: RunView) -> Doubts:
+def too_cold(run: RunView) -> Causes:
     for unit in run.units("battery"):
         if (cold := _cold_time(run, unit)).mean() <= MOST_COLD_SHARE:
             continue
@@ -159,7 +159,7 @@ def too_cold(run: RunView) -> Doubts:
             )
 
 
-def overload_trips(run: RunView) -> Doubts:
+def overload_trips(run: RunView) -> Causes:
     for unit in run.units("battery"):
         if (trips := run.gain(unit, "overload_trips")) and "max_discharge_current" in unit.values:
             limit = amount(unit.values["max_discharge_current"] * unit.values["parallel"], "A")

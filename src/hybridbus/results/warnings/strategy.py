@@ -6,7 +6,7 @@ from ...base.constants import DAY, HOUR
 from ...scenario.keys import Key
 from ...system.sizes import rated_power
 from ...system.unit import UnitSpec
-from .run_view import Doubts, RunView, names, percent, span, spells
+from .run_view import Causes, RunView, names, percent, span, spells
 
 # A set's spell counts from this length on, if it was needless for this share of it.
 LONG_SPELL, NEEDLESS_SHARE = 0.9 * DAY, 0.25
@@ -41,7 +41,7 @@ def uncommitted(run: RunView, unit: UnitSpec) -> tuple[Key, str] | None:
     return None
 
 
-def never_stopping(run: RunView) -> Doubts:
+def never_stopping(run: RunView) -> Causes:
     if run.duration < LONG_SPELL:
         return
     found: dict[tuple[Key, str], list[tuple[UnitSpec, float, float]]] = {}
@@ -113,13 +113,13 @@ def _threshold(run: RunView, unit: UnitSpec) -> tuple[Key, str]:
     return manager.key, "this controller does not stop it"
 
 
-def too_many_sets(run: RunView) -> Doubts:
+def too_many_sets(run: RunView) -> Causes:
     """Sets can stand in for each other only while cables join them."""
     for buses, during in run.topology.parts.items():
         yield from _too_many_together(run.of(buses), during)
 
 
-def _too_many_together(run: RunView, during: np.ndarray) -> Doubts:
+def _too_many_together(run: RunView, during: np.ndarray) -> Causes:
     sets = [unit for unit in run.units("diesel") if unit.size]
     reasons = [reason for unit in sets if (reason := uncommitted(run, unit))]
     if len(sets) < 2 or not reasons or run.duration < HOUR:

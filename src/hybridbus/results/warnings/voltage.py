@@ -4,7 +4,7 @@ import numpy as np
 
 from ...scenario.keys import Key, join_key
 from ...system.network import bus_key
-from .run_view import Doubts, RunView, amount, percent, quoted, span, spells
+from .run_view import Causes, RunView, amount, percent, quoted, span, spells
 
 # Only spells that last this long, or half the run, count: the peaks of a swing are in the headline figures.
 SHORTEST_SPELL = 60.0
@@ -16,11 +16,11 @@ FULL_PACK = 1.25
 _LEVELS, _NEAR = ("curtail_above", "dump_above", "setpoint", "block_above"), 0.02
 
 
-def running_high(run: RunView) -> Doubts:
+def running_high(run: RunView) -> Causes:
     return _out_of_band(run, HIGH)
 
 
-def running_low(run: RunView) -> Doubts:
+def running_low(run: RunView) -> Causes:
     return _out_of_band(run, LOW)
 
 
@@ -36,7 +36,7 @@ def _resting(run: RunView, bus: str, side: int) -> np.ndarray:
     return beyond
 
 
-def _out_of_band(run: RunView, side: int) -> Doubts:
+def _out_of_band(run: RunView, side: int) -> Causes:
     """Of the island's buses, the one that strays furthest."""
     resting = {bus: when for bus in run.buses if (when := _resting(run, bus, side)).mean() > MOST_SHARE}
     if not resting:

@@ -154,19 +154,20 @@ class Planner:
             "wear_cost_per_kwh": self._equipment.wear_costs,
         }
 
-    def doubts(self) -> list[str]:
-        doubts = []
+    def warnings(self) -> dict[str, str]:
+        """Return the cause of each warning, by its code."""
+        causes = {}
         count, time, cause = self._failures
         if count:
-            doubts.append(
+            causes["plan-failed"] = (
                 f"the solver found no plan {count:,} of {self._plans:,} times, first at t = {time:.10g} s "
                 f"({cause}); until the next plan the manager went by its rules, so look for a price or a "
                 "rating that is far too large"
             )
         if units := self._forecaster.measured:
             names = ", ".join(dict.fromkeys(f'"{unit.key[1]}"' for unit in units))
-            doubts.append(
+            causes["no-forecast"] = (
                 f"the power of {names} cannot be worked out ahead, so the plan took it to be as on the day "
                 "before, whatever the stated forecast error"
             )
-        return doubts
+        return causes

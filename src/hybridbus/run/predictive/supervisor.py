@@ -3,6 +3,7 @@
 import copy
 from typing import Any, Self
 
+from ...base.errors import Problem
 from ...system.predictive import nothing_to_plan
 from ...system.system import System
 from ..supervisor import Controls
@@ -45,9 +46,9 @@ class PredictiveSupervisor:
     def figures(self) -> dict[str, Any]:
         return {"predictive": {planner.manager.name: planner.figures() for planner in self._planners}}
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Problem]:
         return [
-            str(self._system.document.problem((*planner.manager.key, "strategy"), doubt))
+            self._system.document.warning(code, (*planner.manager.key, "strategy"), cause)
             for planner in self._planners
-            for doubt in planner.doubts()
+            for code, cause in planner.warnings().items()
         ]

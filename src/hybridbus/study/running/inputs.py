@@ -12,7 +12,7 @@ from hybridbus_fmus.packaging.native import CompilerError, SubsetError, find_com
 
 from ...base.errors import InputError
 from ...data import locate
-from ...run.engines import SLOWER, build_plan, fmu_folder
+from ...run.engines import build_plan, fmu_folder, slow_engine_warning
 from ...scenario.document import Document
 from ...scenario.findings import Findings
 from ...scenario.keys import texts_in
@@ -54,7 +54,7 @@ class Inputs:
                 raise
             # With a compiler, only the model that it cannot build need stay in Python.
             self.engine = "auto" if find_compiler() else "python"
-            self.build, self.warnings = build_plan(system, self.engine), [f"{SLOWER} {error}"]
+            self.build, self.warnings = build_plan(system, self.engine), [str(slow_engine_warning(error))]
         self.files: dict[str, Path] = {}
         self._digests: dict[str, str | None] = {}
         self._models: dict[str, Document] = {}

@@ -14,7 +14,7 @@ from .schema import PriceFile
 _SHORTEST_INTERVAL = 60.0
 _PER_ENERGY = re.compile(r"(?i)(?:/|per)[ _]*([km])wh|_([km])wh")
 _IN_CENTS = re.compile(r"(?i)(?<![a-z])(c|ct|cents?|p|pence|¢|øre|öre|ore|rp)[ _]*(/|per|_)[ _]*kwh")
-# What the reader says of times and gaps holds for prices too; its doubts about a load do not.
+# What the reader says of times and gaps holds for prices too; what it says of a load does not.
 _ABOUT_A_LOAD = re.compile(r"implausible|negative|\bk?W\b|\bload (?!has a gap)")
 
 

@@ -183,7 +183,9 @@ class TariffReader:
                 self.findings.refuse((*_KEY, "periods", position, "hours"), cause)
         if (charged or table.demand_charge) and step > table.demand_interval * (1 + 1e-9):
             cause = f"is longer than the tariff's demand_interval of {interval}, so peaks and their charges"
-            self.findings.warn(("simulation", "step"), f"{cause} may come out too low")
+            self.findings.warn(
+                "coarse-demand-interval", ("simulation", "step"), f"{cause} may come out too low"
+            )
 
     def _check_managers(self, level: DayByDay) -> None:
         steered = [unit for unit in self.units.values() if _goes_by_price(unit)]
@@ -205,7 +207,9 @@ class TariffReader:
                 own, ours = (DAY_NAMES[date.weekday()] for date in (window.first_date, calendar.start))
                 cause = f"the run starts on a {ours}, but {window.reading.path.name} is read from a {own}"
                 self.findings.warn(
-                    _KEY, f"{cause}; give that file a start on a {ours}, or change simulation.start"
+                    "weekday-mismatch",
+                    _KEY,
+                    f"{cause}; give that file a start on a {ours}, or change simulation.start",
                 )
 
 

@@ -7,7 +7,7 @@ from hybridbus_fmus.models.dc_link import POWER
 
 from ....system.unit import UnitSpec
 from ...network_figures import cable_figures
-from ..run_view import Doubts, RunView, amount, percent, span
+from ..run_view import Causes, RunView, amount, percent, span
 from .faults import fault_spans
 
 # A rating is for good, so an overload counts from this many seconds in all, or this share of a short run.
@@ -19,7 +19,7 @@ def _is_lasting(run: RunView, seconds: float) -> bool:
     return seconds >= min(BRIEF, BRIEF_SHARE * run.duration)
 
 
-def overloaded(run: RunView) -> Doubts:
+def overloaded(run: RunView) -> Causes:
     """The worst comes first. What a cable carried into a fault is left out."""
     totals, cables, found = run.record.totals.network, run.system.network.cables, []
     for name, row in totals.cables.items():
@@ -36,7 +36,7 @@ def overloaded(run: RunView) -> Doubts:
         )
 
 
-def opened(run: RunView) -> Doubts:
+def opened(run: RunView) -> Causes:
     network = run.system.network
     for name, cable in network.cables.items():
         if not (device := cable.table.protection) or not run.record.final.get(f"{name}.trips"):
@@ -73,7 +73,7 @@ def at_rating(run: RunView, link: UnitSpec) -> np.ndarray:
     return limited
 
 
-def limited_links(run: RunView) -> Doubts:
+def limited_links(run: RunView) -> Causes:
     for link in (unit for unit in run.system.units.values() if unit.to_bus and "control" in unit.values):
         limited, rating = at_rating(run, link), link.values["rated_power"]
         for end in run.ends(link):

@@ -8,7 +8,7 @@ from hybridbus_master.network import FaultEvent
 from ....scenario.keys import Key
 from ....scenario.schema import Event
 from ....system.network import bus_key
-from ..run_view import Doubts, RunView, amount, quoted, span
+from ..run_view import Causes, RunView, amount, quoted, span
 
 # Seconds. Protection is expected to act sooner.
 LONGEST_FAULT = 5.0
@@ -47,7 +47,7 @@ def fault_spans(run: RunView) -> list[FaultSpan]:
     return sorted(spans, key=lambda fault: fault.start)
 
 
-def left_on(run: RunView) -> Doubts:
+def left_on(run: RunView) -> Causes:
     for fault in fault_spans(run):
         fed = run.topology.fed_faults[fault.bus] & (run.times > fault.start) & (run.times <= fault.end)
         if not fed[-1] and run.time(fed) <= LONGEST_FAULT:
@@ -72,7 +72,7 @@ def left_on(run: RunView) -> Doubts:
         )
 
 
-def dark_islands(run: RunView) -> Doubts:
+def dark_islands(run: RunView) -> Causes:
     """One that has no load may be switched off, or spare."""
     system, topology = run.system, run.topology
     loaded = {unit.bus for unit in run.units("load", "link")}

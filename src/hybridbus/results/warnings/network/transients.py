@@ -14,7 +14,7 @@ from ....system.network import bus_key
 from ...network_figures import bus_figures
 from ...paths import Way, cable_edges, held_buses, ways_from
 from ..admittance import passive_conductance
-from ..run_view import STEP_KEY, Doubts, RunView, amount, span
+from ..run_view import STEP_KEY, Causes, RunView, amount, span
 from ..small_signal import LEAST_GROWTH, MARGIN, round_up
 from .faults import FaultSpan, fault_spans
 
@@ -87,7 +87,7 @@ def _discharge(run: RunView, fault: FaultSpan) -> tuple[float, str, Circuit] | N
     return max(found, default=None)
 
 
-def missed_fault_peaks(run: RunView) -> Doubts:
+def missed_fault_peaks(run: RunView) -> Causes:
     for fault in fault_spans(run):
         if not (discharge := _discharge(run, fault)):
             continue
@@ -107,7 +107,7 @@ def _is_inductive(run: RunView) -> bool:
     return any(cable.planned.inductance for cable in run.system.network.cables.values())
 
 
-def hidden_ringing(run: RunView) -> Doubts:
+def hidden_ringing(run: RunView) -> Causes:
     """Between each capacitor and the next one on the way to the supply. The fastest comes first."""
     if not _is_inductive(run):
         return
@@ -139,7 +139,7 @@ def _most_inductive(run: RunView, cables: list[str]) -> str:
     return max(cables, key=lambda name: run.system.network.cables[name].planned.inductance)
 
 
-def starved_loads(run: RunView) -> Doubts:
+def starved_loads(run: RunView) -> Causes:
     """Behind a cable, a constant power P is stable only with C > L·P/(R·V²)."""
     if not _is_inductive(run):
         return
@@ -174,7 +174,7 @@ def starved_loads(run: RunView) -> Doubts:
             )
 
 
-def spikes(run: RunView) -> Doubts:
+def spikes(run: RunView) -> Causes:
     """The worst bus of each island, either way."""
     network = run.system.network
     for buses in run.topology.islands if _is_inductive(run) else ():

@@ -85,30 +85,32 @@ class OutageStudy:
             self._findings.refuse((*KEY, "longest"), f"does not fit after any start, as {why}")
             self._findings.raise_problems()
         late = f"the last {self._left_out:,} of {len(starts):,} starts are left out, whatever their outcome"
-        self._findings.warn((*KEY, "longest"), f"{late}, as {why}")
+        self._findings.warn("starts-left-out", (*KEY, "longest"), f"{late}, as {why}")
 
     def _warn_of_tail(self, longer: System) -> None:
         late = "the last outages go on past the end of the run"
         for warning in longer.warnings:
-            if warning not in self._basis.system.warnings and "simulation.duration" not in warning:
-                self._findings.warn((*KEY, "longest"), f"{late}: {warning}")
+            if warning not in self._basis.system.warnings and "simulation.duration" not in str(warning):
+                self._findings.warn("outage-past-end", (*KEY, "longest"), f"{late}: {warning}")
         if any(key[-1] == "beyond_end" and value == "hold" for key, value in flatten(longer.document.data)):
             cause = 'a file with beyond_end = "hold" may stay at its last value; use "repeat", or last_start'
-            self._findings.warn((*KEY, "longest"), f"{late}, where {cause}")
+            self._findings.warn("outage-past-end", (*KEY, "longest"), f"{late}, where {cause}")
 
     def _check_starts(self) -> None:
         starts, timing, key = self._starts, self.system.timing, (*KEY, "interval")
         times_of_day = len({round(time) % DAY for time in timing.times(np.array(starts)).tolist()})
         if len(starts) == 1:
-            self._findings.warn(key, "gives only one start")
+            self._findings.warn("biased-starts", key, "gives only one start")
         elif times_of_day < min(_FEWEST_TIMES_OF_DAY, len(starts)) and self._table.interval >= HOUR:
             cause = f"puts all starts at {times_of_day} time(s) of day, which biases the result"
-            self._findings.warn(key, f'{cause}; an interval such as "7 h" or "25 h" visits every hour')
+            self._findings.warn(
+                "biased-starts", key, f'{cause}; an interval such as "7 h" or "25 h" visits every hour'
+            )
         if (steps := len(starts) * self._rules.longest) > _MANY_STEPS:
             cause = (
                 f"may take {steps:.2g} steps; lengthen the interval or simulation.step, or shorten longest"
             )
-            self._findings.warn(KEY, cause)
+            self._findings.warn("long-study", KEY, cause)
 
     def _labels(self) -> list[Row]:
         times = self.system.timing.times(np.array(self._starts))

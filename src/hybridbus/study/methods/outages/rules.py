@@ -99,7 +99,9 @@ class RulesReader:
                 notices[unit_key(manager.name, "grid_connected")] = 0.0
             elif any(lost):
                 cause = f'"{manager.name}" still counts on the rating of a lost grid while another is on line'
-                self._findings.warn((*KEY, "lose"), f"{cause}, so it may start its sets too late")
+                self._findings.warn(
+                    "lost-grid-counted", (*KEY, "lose"), f"{cause}, so it may start its sets too late"
+                )
         return notices
 
     def _watches(self) -> list[Watch]:
@@ -156,7 +158,7 @@ class RulesReader:
                 supplied.add(name)
         if unlimited := [name for name in sets if name not in (*supplied, *self.lost, *table.disconnect)]:
             cause = f"the fuel of {', '.join(unlimited)} never runs out; state a stock with fuel or tanks"
-            findings.warn(KEY, cause)
+            findings.warn("unlimited-fuel", KEY, cause)
         return list(stocks.values())
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, ClassVar
 
+from .capabilities import Capability
 from .declaration import Variable
 from .idle import Idle
 
@@ -66,6 +67,11 @@ class Model:
 
     def step(self, time: float, h: float) -> None:
         """Advance from `time` by `h` seconds."""
+
+    @classmethod
+    def capability(cls, values: Mapping[str, Any]) -> Capability | None:
+        """What the unit does in a plant, with these parameters. None leaves that to a usual `role`."""
+        return None
 
     @classmethod
     def preset_for(cls, given: Mapping[str, Any]) -> str:

@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from driving import case
-from hybridbus_fmus.elements.bank.two_tanks import capacity_over, fit_tanks
+from hybridbus_fmus.datasheets import capacity_over, fit_tanks
 from hybridbus_fmus.presets.battery import IDEAL, PRESETS
 from models.battery_bench import HOUR, ampere_hours, discharge, draw, module
 

@@ -6,7 +6,7 @@ import pytest
 import hybridbus
 from driving import case, example
 from hybridbus.api.scenario import system_of
-from hybridbus_fmus.elements.bank.two_tanks import capacity_over
+from hybridbus_fmus.datasheets import capacity_over
 
 BANK = {"units.battery.connection": "direct", "bus.voltage": "24 V"}
 CHARGERS = {

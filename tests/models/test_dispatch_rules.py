@@ -3,7 +3,8 @@
 import pytest
 
 from driving import started
-from hybridbus_fmus.elements.dispatch.fleet import MOST_SETS, OFF, ON, STARTING
+from hybridbus_fmus.dispatch_limits import MOST_SETS
+from hybridbus_fmus.elements.dispatch.fleet import OFF, ON, STARTING
 from hybridbus_fmus.models.energy_manager import EnergyManager
 from papers.bus_bench import build
 

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from driving import started
+from hybridbus_fmus.datasheets import Reading
 from hybridbus_fmus.elements.array_losses import LossyArray
 from hybridbus_fmus.elements.fuel import fuel_parameters
-from hybridbus_fmus.elements.part_load import Reading, along
+from hybridbus_fmus.elements.part_load import along
 from hybridbus_fmus.elements.rotor import pitched_torque_shape
 from hybridbus_fmus.models.diesel import Diesel
 from hybridbus_fmus.models.grid_inverter import GridInverter

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..datasheets import PVWATTS_LOSSES
 from ..declaration import parameter, state
 from .source import Source
 
@@ -10,18 +11,6 @@ DAY = 86400.0
 YEAR = 365.25 * DAY
 # From this length on, a run is taken to be about yield.
 LONG_RUN = 30.0 * DAY
-# The defaults of PVWatts, as pvlib's `pvwatts_losses` lists them: 14.08 % together.
-PVWATTS_LOSSES = {
-    "soiling_loss": 0.02,
-    "shading_loss": 0.03,
-    "snow_loss": 0.0,
-    "mismatch_loss": 0.02,
-    "wiring_loss": 0.02,
-    "connection_loss": 0.005,
-    "light_induced_loss": 0.015,
-    "nameplate_loss": 0.01,
-    "availability_loss": 0.03,
-}
 
 
 def _loss(description: str) -> Any:

@@ -1,5 +1,9 @@
 """A demand on the bus that is shed on undervoltage."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from ..capabilities import Capability, Demand
 from ..declaration import output, state, threshold
 from ..idle import Idle, declare_idle
 from .latch import Latch
@@ -133,3 +137,7 @@ class Consumer(Latch):
             if power > TRICKLE * self.demand:
                 self.partial_time += self.offer_span
         return power
+
+    @classmethod
+    def capability(cls, values: Mapping[str, Any]) -> Capability | None:
+        return None if cls.role == "other" else Demand.of(values)

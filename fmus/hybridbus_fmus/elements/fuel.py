@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from statistics import linear_regression
 from typing import Any
 
+from ..datasheets import MOST_POINTS, Reading
 from ..declaration import parameter, table
 from ..idle import Idle, declare_idle
 from ..model import Model
-from .part_load import MOST_POINTS, Reading, along, padded, rises, watts
+from .part_load import along, padded, rises, watts
 
 # A litre of diesel holds about 10 kWh, and no engine turns two thirds of it into electricity.
 LEAST_LITRES_PER_KWH = 0.15

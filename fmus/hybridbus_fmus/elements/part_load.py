@@ -2,18 +2,9 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import NamedTuple
 
+from ..datasheets import MOST_POINTS, Reading
 from .numerics import clip
-
-MOST_POINTS = 10
-
-
-class Reading(NamedTuple):
-    """One figure of a datasheet, in whichever of several units it was given."""
-
-    value: float
-    unit: str
 
 
 def along(xs: list[float], ys: list[float], points: int, x: float) -> float:

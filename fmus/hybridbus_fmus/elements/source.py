@@ -1,5 +1,9 @@
 """The averaged converter of a renewable source."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from ..capabilities import Capability, Renewable
 from ..declaration import output, parameter, state, threshold
 from .bus_unit import BusUnit
 from .charging import CURTAILING, bank_setpoint
@@ -81,3 +85,7 @@ class Source(BusUnit):
         self.energy_source += self.captured_power * h
         self.energy_loss += self.lost_power * h
         self.energy_stored = self.held_energy + buffer
+
+    @classmethod
+    def capability(cls, values: Mapping[str, Any]) -> Capability | None:
+        return None if cls.role == "other" else Renewable.of(values)

@@ -1,5 +1,9 @@
 """The averaged two-way converter of a store."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from ..capabilities import Capability, Storage
 from ..declaration import input_, output, parameter, state, threshold
 from ..idle import Idle, declare_idle
 from .bus_unit import BusUnit
@@ -155,3 +159,7 @@ class Store(BusUnit):
         power = bus_power * (self.inverse_efficiency if bus_power > 0.0 else self.efficiency)
         self.energy_loss += (power - bus_power) * self.offer_span
         return power
+
+    @classmethod
+    def capability(cls, values: Mapping[str, Any]) -> Capability | None:
+        return None if cls.role == "other" else Storage.of(values)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..capabilities import Storage
 from ..declaration import choice, input_, output, parameter, shorthand, state
 from ..elements.bank.module import Module
 from ..elements.bank.protection import Protection
@@ -23,6 +24,8 @@ HELD_ABOVE = 0.99
 LARGEST_DIP, SHORTEST_DIP = 0.02, 2e-3
 # Behind a converter a step may use these shares of the room left. The rest allows for a rise of the bus.
 ROOM_TO_CHARGE, ROOM_TO_DISCHARGE = 0.98, 0.94
+# For the cells' efficiency, their resistance counts at this current, in capacities an hour.
+USUAL_RATE = 0.2
 
 
 class Battery(Protection, Module, Store):
@@ -248,6 +251,21 @@ class Battery(Protection, Module, Store):
         if self.discharge_blocked > 0.0:
             self.try_to_close(self.soc - self.main_reaction(current) * self.soc_per_ampere, h)
         return current, voltage
+
+    @classmethod
+    def capability(cls, values: Mapping[str, Any]) -> Storage:
+        volts = values["series"] * values["parallel"] * values["module_voltage"]
+        charge, discharge = values["max_charge_current"], values["max_discharge_current"]
+        drop = USUAL_RATE * values["capacity"] * (values["resistance"] + values["rc_resistance"])
+        return Storage.of(
+            values,
+            rated_power=volts * max(charge, discharge),
+            rated_charge_power=volts * charge,
+            rated_energy=volts * values["capacity"] * HOUR,
+            rated_current=values["parallel"] * discharge,
+            cell_efficiency=max(1.0 - drop / values["module_voltage"], 0.5),
+            absorption_voltage=values["series"] * values["module_absorption_voltage"],
+        )
 
     @classmethod
     def preset_for(cls, given: Mapping[str, Any]) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..capabilities import Dump
 from ..declaration import output, parameter, state, threshold
 from ..elements.bus_unit import BusUnit
 from ..elements.charging import DUMPING, bank_setpoint
@@ -78,6 +79,10 @@ class ChargeController(BusUnit):
             self.load_on = 0.0
         elif level > self.load_on_above:
             self.load_on = 1.0
+
+    @classmethod
+    def capability(cls, values: Mapping[str, Any]) -> Dump:
+        return Dump.of(values)
 
     @classmethod
     def derive(cls, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

@@ -3,10 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..capabilities import Converter
+from ..datasheets import MOST_POINTS
 from ..declaration import choice, input_, output, parameter, state, table
 from ..elements.bus_unit import LOWEST_CONVERSION_VOLTAGE
 from ..elements.numerics import clip, lag_gain
-from ..elements.part_load import MOST_POINTS, curve_conflicts, curve_input, curve_tables, padded, watts
+from ..elements.part_load import curve_conflicts, curve_input, curve_tables, padded, watts
 from ..elements.transfer import BACK, FORWARD, TwoTerminals
 from ..idle import Idle, declare_idle
 
@@ -212,6 +214,11 @@ class DcLink(TwoTerminals):
         standby = self.standby_power if self.connected >= 0.5 else 0.0
         self.available_current = -(drawn + standby) / max(self.voltage, self.shed_below * self.bus_nominal)
         self.to_available_current = given / max(self.to_voltage, self.shed_below * self.to_nominal)
+
+    @classmethod
+    def capability(cls, values: Mapping[str, Any]) -> Converter:
+        holds = {TO_VOLTAGE: "to", FROM_VOLTAGE: "from", POWER: ""}[values["control"]]
+        return Converter.of(values, holds=holds, full_power_above=LOWEST_CONVERSION_VOLTAGE)
 
     @classmethod
     def derive(cls, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

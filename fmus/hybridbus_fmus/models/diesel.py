@@ -1,8 +1,9 @@
 """Diesel generating set."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, ClassVar
 
+from ..capabilities import DIESEL, Fuel, Generator
 from ..declaration import input_, output, parameter, shorthand, state, threshold
 from ..elements.bus_unit import BusUnit
 from ..elements.charging import SUPPLYING, bank_setpoint
@@ -37,6 +38,7 @@ class Diesel(Derating, FuelUse, BusUnit):
 
     name = "diesel"
     role = "diesel"
+    burns: ClassVar[Fuel] = DIESEL
 
     rated_power: float = parameter(
         3000.0, "W", "Highest power of the alternator", positive=True, tunable=True
@@ -236,6 +238,21 @@ class Diesel(Derating, FuelUse, BusUnit):
             self.droop_resistance = self.droop * self.bus_nominal * self.bus_nominal / self.rated_power
             self.target_voltage += self.droop_resistance * (self.feedforward + self.trim_current)
         self.command_min = lowest if lowest < sink else sink
+
+    @classmethod
+    def capability(cls, values: Mapping[str, Any]) -> Generator:
+        points = zip(values["fuel_curve_power"], values["fuel_curve_flow"], strict=True)
+        droop, settling_time = values["droop"] * values["nominal_voltage"] ** 2, 0.0
+        if droop and values["ki"]:
+            # It follows its droop line only as fast as its integral does.
+            settling_time = max(values["rated_power"] / droop / values["ki"], 10.0 * values["time_constant"])
+        return Generator.of(
+            values,
+            fuel=cls.burns,
+            fuel_curve=tuple(points)[: values["fuel_points"]],
+            output_efficiency=values["rectifier_efficiency"],
+            settling_time=settling_time,
+        )
 
     @classmethod
     def derive(cls, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

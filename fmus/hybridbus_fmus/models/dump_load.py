@@ -1,5 +1,9 @@
 """Dump load."""
 
+from collections.abc import Mapping
+from typing import Any
+
+from ..capabilities import Dump
 from ..declaration import output, parameter, state, threshold
 from ..elements.bus_unit import BusUnit
 from ..elements.charging import CURTAILING, DUMPING, bank_setpoint
@@ -47,3 +51,7 @@ class DumpLoad(BusUnit):
             start, rated = DUMPING * self.bank_setpoint, self.rated_power / self.bank_setpoint
             slope = rated / (CURTAILING * self.bank_setpoint - start)
         self.offer(slope * (start - self.voltage), slope, -rated, 0.0, h)
+
+    @classmethod
+    def capability(cls, values: Mapping[str, Any]) -> Dump:
+        return Dump.of(values)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..capabilities import Renewable
 from ..declaration import input_, output, parameter, shorthand
 from ..elements.array_losses import LossyArray
 from ..elements.solar_module import REFERENCE_IRRADIANCE
@@ -55,6 +56,11 @@ class EfficiencyPv(LossyArray):
         derating = 1.0 - self.temperature_coefficient * (self.cell_temperature - self.reference_temperature)
         captured = self.area * irradiance * self.module_efficiency * max(derating, 0.0)
         self.supply_after_losses(captured, captured * self.tracking_efficiency, time, h)
+
+    @classmethod
+    def capability(cls, values: Mapping[str, Any]) -> Renewable:
+        rating = values["area"] * REFERENCE_IRRADIANCE * values["module_efficiency"]
+        return Renewable(resource="solar", rated_power=rating)
 
     @classmethod
     def derive(cls, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

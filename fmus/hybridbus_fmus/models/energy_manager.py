@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..capabilities import Control
 from ..declaration import choice
-from ..elements.dispatch.fleet import BOUNDLESS
+from ..dispatch_limits import BOUNDLESS
 from ..elements.dispatch.frequency_split import FrequencySplit
 from ..elements.dispatch.generation import Generation
 from ..elements.dispatch.secondary import SecondaryControl
@@ -124,6 +125,13 @@ class EnergyManager(SecondaryControl, TimeOfUse, SelfConsumption, Generation, Fr
         if self.strategy == SELF_CONSUMPTION or self.strategy == PREDICTIVE:
             return self.own_use(net_load, h)
         return self.by_price(net_load) if self.strategy == TIME_OF_USE else -BOUNDLESS
+
+    @classmethod
+    def capability(cls, values: Mapping[str, Any]) -> Control:
+        """A subclass may add strategies after these. Its `dispatch` is then called for them."""
+        strategy = values["strategy"]
+        name = cls.variables["strategy"].choices[strategy - 1]
+        return Control(strategy=name, commits=strategy != FREQUENCY_SPLIT, plans=strategy == PREDICTIVE)
 
     @classmethod
     def check(cls, values: Mapping[str, Any]) -> list[tuple[str, str]]:

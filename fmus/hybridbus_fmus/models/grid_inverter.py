@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from ..capabilities import Exchange
 from ..declaration import input_, output, parameter, state, threshold
 from ..elements.bus_unit import BusUnit
 from ..elements.charging import SUPPLYING, bank_setpoint
@@ -231,6 +232,14 @@ class GridInverter(CurrentLoops, BusUnit):
         self.energy_source = self.energy_imported
         self.energy_loss += (self.filter_loss + self.link_power(self.bridge_power) - self.bridge_power) * h
         self.energy_stored = self.magnetic_energy() + self.buffer
+
+    @classmethod
+    def capability(cls, values: Mapping[str, Any]) -> Exchange:
+        """The filter loses R·P²/U², at the nominal line voltage U and unity power factor."""
+        volts = values["turns_ratio"] * values["nominal_grid_voltage"]
+        return Exchange.of(
+            values, filter_loss=values["filter_resistance"] / volts**2, metered_power="active_power"
+        )
 
     @classmethod
     def derive(cls, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

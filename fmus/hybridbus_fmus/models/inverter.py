@@ -4,10 +4,12 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from ..capabilities import Demand
+from ..datasheets import MOST_POINTS
 from ..declaration import choice, input_, output, parameter, shorthand, state, table
 from ..elements.consumer import TRICKLE, Consumer
 from ..elements.overload import LIMIT, TRIP, Overload, check_overload_keys
-from ..elements.part_load import MOST_POINTS, curve_conflicts, curve_input, curve_tables, padded, watts
+from ..elements.part_load import curve_conflicts, curve_input, curve_tables, padded, watts
 from ..idle import Idle, declare_idle
 
 SINGLE, THREE = 1, 2
@@ -131,6 +133,11 @@ class Inverter(Overload, Consumer):
             self.shed_time += (1.0 - whole) * h
             if served > TRICKLE * self.ac_demand:
                 self.partial_time += (self.running_share * time_on - whole) * h
+
+    @classmethod
+    def capability(cls, values: Mapping[str, Any]) -> Demand:
+        full_load = values["rated_power"] * values["power_factor"]
+        return Demand.of(values, full_load=full_load, limits_overload=values["on_overload"] == LIMIT)
 
     @classmethod
     def derive(cls, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

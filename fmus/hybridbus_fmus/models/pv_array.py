@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..capabilities import Renewable
 from ..declaration import choice, input_, output, parameter, shorthand, state
 from ..elements.array_losses import LossyArray
 from ..elements.best_point import CarriedBestPoint
@@ -156,6 +157,11 @@ class PvArray(Tracker, CarriedBestPoint, LossyArray):
         while self.move_due(self.trim_period):
             self.adjust_trim(voltage * current)
         return voltage, current
+
+    @classmethod
+    def capability(cls, values: Mapping[str, Any]) -> Renewable:
+        strings_per_watt = cls.derive({"rated_power": 1.0}, values)["parallel"]
+        return Renewable(resource="solar", rated_power=values["parallel"] / strings_per_watt)
 
     @classmethod
     def derive(cls, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from ..capabilities import Storage
 from ..declaration import output, parameter, shorthand, state
 from ..elements.numerics import clip, current_for_power
 from ..elements.store import USABLE_ROOM, Store
@@ -118,6 +119,10 @@ class Ultracapacitor(Store):
         self.energy_loss += self.loss_per_square_ampere * current * current + leaked
         self.terminal_voltage = self.series * (voltage - self.resistance * current)
         self.take_stock(voltage)
+
+    @classmethod
+    def capability(cls, values: Mapping[str, Any]) -> Storage:
+        return Storage.of(values, fast=True)
 
     @classmethod
     def derive(cls, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from ..datasheets import cycle_curve_values, fit_tanks
 from ..elements.bank.ageing import END_OF_LIFE_FADE, YEAR
-from ..elements.bank.settings import cycle_curve_values
-from ..elements.bank.two_tanks import HOUR, fit_tanks
+from ..elements.bank.two_tanks import HOUR
 
 _SOCS = [tenth / 10 for tenth in range(11)]
 # Soto et al. (2022) found next to no wear from lithium-ion cycles that are shallower than this.

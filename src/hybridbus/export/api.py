@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from hybridbus_fmus.models import stock_models
+from hybridbus_fmus.catalogue import stock_models
 
 from ..api.scenario import Scenario, load, system_of
 from ..base.errors import InputError, Problem, suggest

@@ -6,8 +6,8 @@ from pydantic import BaseModel
 from pydantic.json_schema import models_json_schema
 
 from hybridbus_fmus import Model
+from hybridbus_fmus.catalogue import stock_models
 from hybridbus_fmus.declaration import Variable
-from hybridbus_fmus.models import stock_models
 
 from ..base.errors import InputError, Problem, suggest
 from ..inputs.weather import MEASURED_VARIABLES

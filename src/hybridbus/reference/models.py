@@ -6,9 +6,9 @@ from collections.abc import Callable
 from typing import Any
 
 from hybridbus_fmus import Model
+from hybridbus_fmus.catalogue import stock_models
 from hybridbus_fmus.declaration import Variable
 from hybridbus_fmus.elements.transfer import TwoTerminals
-from hybridbus_fmus.models import stock_models
 
 from ..base.constants import YEAR
 from ..base.quantities import format_duration

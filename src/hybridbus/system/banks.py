@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from hybridbus_fmus import Model
-from hybridbus_fmus.models import stock_models
+from hybridbus_fmus.catalogue import stock_models
 from hybridbus_fmus.packaging.interface import element_name
 
 from ..scenario.findings import Findings

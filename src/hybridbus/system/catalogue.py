@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from hybridbus_fmus import Model
-from hybridbus_fmus.models import models_in, stock_models
+from hybridbus_fmus.catalogue import models_in, stock_models
 from hybridbus_fmus.packaging.units import base_unit
 
 from ..base.errors import InputError, Problem, suggest

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from hybridbus_fmus.datasheets import cycle_curve_values
 from hybridbus_fmus.elements.bank.ageing import LINEAR, SQUARE_ROOT, YEAR
-from hybridbus_fmus.elements.bank.settings import cycle_curve_values
 from hybridbus_fmus.presets.battery import MICRO_CYCLE_DEPTH, MICRO_CYCLE_EXPONENT, PRESETS
 
 # A battery's parameters that say how it ages.

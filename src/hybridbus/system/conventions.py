@@ -4,8 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-from hybridbus_fmus.elements.dispatch.fleet import MOST_SETS
-from hybridbus_fmus.elements.dispatch.orders import MOST_STORES
+from hybridbus_fmus.dispatch_limits import MOST_SETS, MOST_STORES
 from hybridbus_fmus.elements.dispatch.settings import commits_sets, plans_ahead
 from hybridbus_fmus.packaging.interface import element_name, split_element
 from hybridbus_master.plan import PortQuantity, Term

@@ -10,9 +10,7 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from hybridbus_fmus import Model
-from hybridbus_fmus.elements.array_losses import PVWATTS_LOSSES
-from hybridbus_fmus.elements.bank.two_tanks import capacity_over, fit_tanks
-from hybridbus_fmus.elements.part_load import MOST_POINTS, Reading
+from hybridbus_fmus.datasheets import MOST_POINTS, PVWATTS_LOSSES, Reading, capacity_over, fit_tanks
 
 from ..base.errors import suggest
 from ..base.quantities import QuantityError, parse_quantity

@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from hybridbus_fmus.elements.dispatch.fleet import BOUNDLESS, MOST_SETS
-from hybridbus_fmus.elements.dispatch.secondary import MOST_SHARING
+from hybridbus_fmus.dispatch_limits import BOUNDLESS, MOST_SETS, MOST_SHARING
 from hybridbus_fmus.elements.dispatch.settings import GRID_STRATEGIES, STRATEGIES
 from hybridbus_fmus.models.diesel import Diesel
 from hybridbus_master.plan import SetEvent, SwitchEvent

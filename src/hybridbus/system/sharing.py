@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from hybridbus_fmus.elements.dispatch.secondary import MOST_SHARING
+from hybridbus_fmus.dispatch_limits import MOST_SHARING
 
 from .sizes import rated_power
 from .unit import UnitSpec

@@ -2,10 +2,10 @@
 
 import math
 
+from ...datasheets import CURVE_POINTS
 from ...declaration import parameter, state, table
 from ...model import Model
 
-CURVE_POINTS = 12
 MOST_REVERSALS = 32
 
 

@@ -5,7 +5,6 @@ from itertools import pairwise
 from typing import Any
 
 from ..numerics import clip
-from .cycle_counter import CURVE_POINTS
 from .two_tanks import HOUR
 
 _RESISTANCES = ("resistance", "rc_resistance", "charge_polarisation")
@@ -66,18 +65,6 @@ def _stages_with(given: Mapping[str, Any], derived: Mapping[str, Any]) -> dict[s
         "module_absorption_voltage": absorption,
         "module_float_voltage": min(floating or absorption, absorption),
         "module_voltage_max": max(derived["module_voltage_max"], absorption),
-    }
-
-
-def cycle_curve_values(depths: Sequence[float], cycles: Sequence[float]) -> dict[str, Any]:
-    """The parameters for a curve of any length; a longer one than the tables is thinned evenly."""
-    count = min(len(depths), CURVE_POINTS)
-    kept = [round(index * (len(depths) - 1) / max(count - 1, 1)) for index in range(count)]
-    kept += kept[-1:] * (CURVE_POINTS - count)
-    return {
-        "cycle_points": count,
-        "cycle_depths": tuple(float(depths[index]) for index in kept),
-        "cycle_counts": tuple(float(cycles[index]) for index in kept),
     }
 
 

@@ -1,17 +1,14 @@
 """Capacity that depends on the rate and on the temperature."""
 
-import math
-from collections.abc import Sequence
-
+from ...datasheets import USUAL_DIFFUSION_TIME
 from ...declaration import parameter, state, table
 from ...idle import Idle, declare_idle
 from ...model import Model
+from ...physics.diffusion import unrelaxed
 from ..numerics import interpolate, lag_gain
 
 HOUR = 3600.0
 TEMPERATURE_POINTS = 5
-# With two capacities only, the time of diffusion cannot be told from the size of the tanks.
-_USUAL_DIFFUSION_TIME = 2.0 * HOUR
 
 
 class TwoTanks(Model):
@@ -28,7 +25,7 @@ class TwoTanks(Model):
     available_share: float = parameter(
         1.0, "1", "c: share of the charge that is free at once", minimum=0.05, maximum=1.0
     )
-    diffusion_time: float = parameter(_USUAL_DIFFUSION_TIME, "s", "τ: lag of the bound charge", positive=True)
+    diffusion_time: float = parameter(USUAL_DIFFUSION_TIME, "s", "τ: lag of the bound charge", positive=True)
     rated_time: float = parameter(
         20.0 * HOUR, "s", "Length of the discharge that gives `capacity`", positive=True
     )
@@ -62,12 +59,12 @@ class TwoTanks(Model):
         """The growths are those of the gap for each unit of charge drawn: in a `period`, and in mid-step."""
         bound, lag = 1.0 / self.available_share - 1.0, self.diffusion_time
         self.gap_kept = 1.0 - lag_gain(period, lag)
-        self.gap_growth = bound * _unrelaxed(period, lag)
+        self.gap_growth = bound * unrelaxed(period, lag)
         self.drawn_share = 1.0 / (1.0 + self.gap_growth)
-        self.gap_kept_on_average = _unrelaxed(h, lag)
+        self.gap_kept_on_average = unrelaxed(h, lag)
         relaxed = (1.0 - self.gap_kept_on_average) * lag / h if h > 1e-4 * lag else 0.5
         self.gap_growth_on_average = bound * relaxed
-        self.rated_gap = bound * _unrelaxed(self.rated_time, lag)
+        self.rated_gap = bound * unrelaxed(self.rated_time, lag)
 
     def chill_tanks(self, celsius: float) -> None:
         self.warm_share = interpolate(celsius, self.capacity_temperatures, self.capacity_shares)
@@ -90,44 +87,3 @@ class TwoTanks(Model):
 
     def charge_to_take(self, soc: float) -> float:
         return max(min((1.0 - soc + self.gap * self.gap_kept) * self.drawn_share, 1.0 - soc), 0.0)
-
-
-def _unrelaxed(seconds: float, lag: float) -> float:
-    """The mean of exp(−t/τ) over this time."""
-    return lag_gain(seconds, lag) * lag / seconds
-
-
-def fit_tanks(points: Sequence[tuple[float, float]]) -> dict[str, float]:
-    """From pairs of seconds and Ah. The first, the rating, is met exactly; the rest by least squares."""
-    (rated_time, capacity), others = points[0], points[1:]
-
-    def fit(lag: float) -> tuple[float, float, float]:
-        rated = _unrelaxed(rated_time, lag)
-        rows = [(charge / capacity, _unrelaxed(seconds, lag)) for seconds, charge in others]
-        weight = sum((share * mean - rated) ** 2 for share, mean in rows)
-        bound = (
-            sum((share * mean - rated) * (1.0 - share) for share, mean in rows) / weight if weight else 0.0
-        )
-        bound = min(max(bound, 0.0), 19.0)
-        misses = (((1.0 + bound * rated) / (1.0 + bound * mean) / share - 1.0) ** 2 for share, mean in rows)
-        return sum(misses), lag, bound
-
-    lags = (
-        [60.0 * math.exp(0.05 * count) for count in range(150)]
-        if len(others) > 1
-        else [_USUAL_DIFFUSION_TIME]
-    )
-    _, lag, bound = min(map(fit, lags))
-    return {
-        "capacity": capacity,
-        "rated_time": rated_time,
-        "available_share": round(1.0 / (1.0 + bound), 4),
-        "diffusion_time": float(f"{lag:.3g}"),
-    }
-
-
-def capacity_over(seconds: float, fitted: dict[str, float]) -> float:
-    """The Ah of a steady discharge that lasts so long."""
-    bound, lag = 1.0 / fitted["available_share"] - 1.0, fitted["diffusion_time"]
-    rated = 1.0 + bound * _unrelaxed(fitted["rated_time"], lag)
-    return fitted["capacity"] * rated / (1.0 + bound * _unrelaxed(seconds, lag))

@@ -1,7 +1,7 @@
 """What the battery can give and take, followed through the step that is being planned."""
 
 from ...declaration import input_, parameter, state
-from .fleet import BOUNDLESS
+from ...dispatch_limits import BOUNDLESS
 from .plant import Plant
 
 # Of the way between the bus and the charge. An error is gone by the next step, which measures the charge.

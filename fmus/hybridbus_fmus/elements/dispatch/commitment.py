@@ -1,10 +1,11 @@
 """Which diesel sets are to run."""
 
 from ...declaration import parameter, state
-from .fleet import BOUNDLESS, MOST_SETS, NEVER, OFF, SLACK, Fleet
+from ...dispatch_limits import BOUNDLESS, MOST_SETS, START_COST
+from .fleet import NEVER, OFF, SLACK, Fleet
 
-# For its wear, a start counts as this many seconds of the set's fuel at full load, against a usual run.
-START_COST, USUAL_RUN = 600.0, 3600.0
+# Seconds. The cost of a start is spread over a run of this length.
+USUAL_RUN = 3600.0
 # Running sets that fall short lean on the battery for this many seconds, to see where the load is going.
 RIDE_THROUGH = 300.0
 # Makes the smallest combination the cheapest where fuel tells none apart.

@@ -1,12 +1,11 @@
 """The diesel sets as the manager runs them: their starts and stops, and each one's share of a step."""
 
 from ...declaration import input_, output, parameter, state, table
+from ...dispatch_limits import BOUNDLESS, MOST_SETS
 from .plant import Plant
 
-MOST_SETS = 10
 OFF, STARTING, ON = 0.0, 1.0, 2.0
-# The power of a set whose size is not known, and a time that never comes.
-BOUNDLESS = NEVER = 1e15
+NEVER = 1e15
 # A set that has not answered for this long after it was due is not counted on until it does.
 PATIENCE = 30.0
 # Clocks are sums of steps, so they are compared with this much to spare, in seconds.

@@ -1,12 +1,11 @@
 """What the manager asks of the grid, so that the battery does what a strategy wishes."""
 
 from ...declaration import input_, output, parameter, state
+from ...dispatch_limits import WITHIN_LIMITS
 from ..numerics import clip
 from .battery_outlook import EFFICIENCY, BatteryOutlook
 from .orders import Orders
 
-# The battery is asked for this share of its limits at most, so that it can still hold the bus.
-WITHIN_LIMITS = 0.98
 # It nears a level of charge no faster than this, in seconds.
 SHORTEST_APPROACH = 30.0
 # The bus may rise by this factor in the step in which a charge begins.

@@ -1,11 +1,8 @@
 """The inputs through which a plan steers the manager, and the keys of the strategy `predictive`."""
 
 from ...declaration import input_, output, parameter, state
-from .fleet import MOST_SETS
+from ...dispatch_limits import MOST_SETS, MOST_STORES, NO_LIMIT
 from .plant import Plant
-
-MOST_STORES = 8
-NO_LIMIT = 1e12
 
 
 class Orders(Plant):

@@ -1,11 +1,11 @@
 """Secondary control of units that hold a network by droop."""
 
 from ...declaration import input_, output, parameter, state, table
+from ...dispatch_limits import MOST_SHARING
 from ...idle import Idle, declare_idle
 from ..numerics import clip
 from .plant import Plant
 
-MOST_SHARING = 16
 # A correction shows two steps later, so a step makes no more than this share of it.
 LARGEST_CORRECTION = 0.4
 

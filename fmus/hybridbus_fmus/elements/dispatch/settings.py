@@ -52,7 +52,8 @@ _RELEASED_KEYS = (*_SPLIT_KEYS, "start_soc", "stop_soc")
 
 
 def _strategy(values: Mapping[str, Any]) -> str:
-    return STRATEGIES[values.get("strategy", 1) - 1]
+    """Empty for one that a subclass has added."""
+    return dict(enumerate(STRATEGIES, 1)).get(values.get("strategy", 1), "")
 
 
 def commits_sets(values: Mapping[str, Any]) -> bool:
@@ -76,6 +77,7 @@ def idle_keys(given: Mapping[str, Any], *, released: bool) -> list[tuple[str, st
         (key, f'has no effect with strategy = "{strategy}"{default}; it is for {" or ".join(strategies)}')
         for key, strategies in _STRATEGIES_OF_KEY.items()
         if key in given
+        and strategy
         and strategy not in strategies
         and (key in _RELEASED_KEYS) == released
         and not (key == "stop_soc" and _cycles(given))

@@ -1,8 +1,8 @@
 """The strategy `time_of_use`: buy when it is cheap, and serve the load from the battery when it is dear."""
 
 from ...declaration import input_, parameter
+from ...dispatch_limits import BOUNDLESS
 from ...model import Model
-from .fleet import BOUNDLESS
 
 
 class TimeOfUse(Model):

@@ -8,8 +8,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from hybridbus_fmus.elements.dispatch.commitment import START_COST
-from hybridbus_fmus.elements.dispatch.grid_link import WITHIN_LIMITS
+from hybridbus_fmus.dispatch_limits import START_COST, WITHIN_LIMITS
 
 from ...base.constants import HOUR, JOULES_PER_KWH
 from ...system.analysis_settings import Cost, Economics

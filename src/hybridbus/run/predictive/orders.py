@@ -3,7 +3,7 @@
 A forecast is wrong, so an order says also who is to take up the difference: the battery or the grid.
 """
 
-from hybridbus_fmus.elements.dispatch.orders import NO_LIMIT
+from hybridbus_fmus.dispatch_limits import NO_LIMIT
 from hybridbus_fmus.packaging.interface import element_name
 
 from .equipment import PlantState

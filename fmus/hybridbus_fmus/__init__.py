@@ -3,6 +3,7 @@
 The names here are what a model file of one's own needs.
 """
 
+from .composition import Part, part, parts
 from .declaration import choice, input_, output, parameter, shorthand, state, table, threshold
 from .elements.bus_unit import BusUnit
 from .elements.source import Source
@@ -12,12 +13,15 @@ from .model import Model
 __all__ = [
     "BusUnit",
     "Model",
+    "Part",
     "Source",
     "Store",
     "choice",
     "input_",
     "output",
     "parameter",
+    "part",
+    "parts",
     "shorthand",
     "state",
     "table",

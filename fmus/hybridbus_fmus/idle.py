@@ -25,6 +25,7 @@ def declare_idle(*rules: Idle) -> tuple[Idle, ...]:
     return rules
 
 
-def idle_rules(model: type) -> list[Idle]:
-    """Those that the model and each of its elements list as `idle`."""
-    return [rule for base in model.__mro__ for rule in vars(base).get("idle", ())]
+def idle_rules(model: Any) -> list[Idle]:
+    """Return the rules that a model's class, its bases and its parts list as `idle`."""
+    rules = [rule for base in model.__mro__ for rule in vars(base).get("idle", ())]
+    return rules + [rule for each in reversed(model.part_members.values()) for rule in idle_rules(each.kind)]

@@ -5,19 +5,18 @@ from dataclasses import replace
 from typing import Any, ClassVar
 
 from .capabilities import Capability
-from .declaration import Variable
-from .idle import Idle
+from .composition import Part
 
 # The step that `configure` sees before the first real one: short enough to stand for an instant.
 INITIAL_STEP = 1e-6
 
 
-class Model:
-    """A device or controller.
+class Model(Part):
+    """A device or controller: the outermost part, which an FMU steps.
 
-    A subclass declares its variables and overrides `configure`, `initialize`, `settle` and `step`. Those
-    four, and all that they call, keep to the Python subset that translates to C. The class methods run
-    only while a scenario is read and may use the whole standard library.
+    A subclass declares its variables and parts, and overrides `configure`, `initialize`, `settle` and
+    `step`. Those four, and all that they call, keep to the Python subset that translates to C. The class
+    methods run only while a scenario is read and may use the whole standard library.
     """
 
     name: ClassVar[str] = ""
@@ -26,35 +25,17 @@ class Model:
     # The preset that gives the declared defaults, and where each preset's figures come from.
     usual_preset: ClassVar[str] = ""
     preset_sources: ClassVar[Mapping[str, str]] = {}
-    # This class's own rules; those of its bases hold too.
-    idle: ClassVar[tuple[Idle, ...]] = ()
-    variables: ClassVar[dict[str, Variable]] = {}
-    shorthands: ClassVar[dict[str, Variable]] = {}
 
     def __init_subclass__(cls) -> None:
-        declared: dict[str, Variable] = {}
-        for base in reversed(cls.__bases__):
-            declared |= getattr(base, "variables", {}) | getattr(base, "shorthands", {})
-        own = {key: replace(item, name=key) for key, item in vars(cls).items() if isinstance(item, Variable)}
-        for key in own:
-            delattr(cls, key)
-        declared |= own
+        super().__init_subclass__()
         for key, value in cls.presets[cls.usual_preset].items() if vars(cls).get("usual_preset") else ():
+            declared = cls.shorthands if key in cls.shorthands else cls.variables
             default = declared[key].choices.index(value) + 1 if isinstance(value, str) else value
             declared[key] = replace(declared[key], default=default)
-        cls.variables = {key: item for key, item in declared.items() if item.causality != "shorthand"}
-        cls.shorthands = {key: item for key, item in declared.items() if item.causality == "shorthand"}
 
     def __init__(self, **values: Any) -> None:
-        """Take parameter and input values by name; a choice may be given by its option's name."""
         self._configured_step = 0.0
-        for key, variable in self.variables.items():
-            value = values.pop(key, variable.default)
-            if isinstance(value, str):
-                value = variable.choices.index(value) + 1
-            setattr(self, key, list(value) if variable.size else value)
-        if values:
-            raise TypeError(f"{self.name} has no variable {', '.join(values)}")
+        super().__init__(**values)
 
     def configure(self, h: float) -> None:
         """Work out constants. Runs before `initialize`, and again when a parameter or the step changes."""

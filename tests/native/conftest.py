@@ -1,4 +1,5 @@
 import functools
+import multiprocessing
 from unittest import mock
 
 import pytest
@@ -35,3 +36,10 @@ def built(compiler, tmp_path_factory):
             return Built(build_native_fmu(model, target, fmi_version=kind))
 
     return build
+
+
+@pytest.fixture(scope="module")
+def elsewhere():
+    """A process for pythonfmu FMUs, which can crash the one that loads them as it ends."""
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        yield pool

@@ -1,7 +1,10 @@
 """Drives FMUs of either FMI version by variable name, and draws values for a model."""
 
 import ctypes
+import importlib.util
 import math
+import sys
+from collections.abc import Sequence
 from pathlib import Path
 from unittest import mock
 
@@ -142,7 +145,7 @@ def elements(values):
     """Values by FMI name, with a table as its elements."""
     found = {}
     for name, value in values.items():
-        is_table = isinstance(value, list)
+        is_table = isinstance(value, Sequence)
         found |= {f"{name}[{n}]": each for n, each in enumerate(value, 1)} if is_table else {name: value}
     return found
 
@@ -169,3 +172,33 @@ def history(fmu, model, parameters, seed, first_step):
             driver.step(first_step * (1.0 if count < 30 else 0.5))
             rows.append(list(driver.outputs().values()))
     return np.array(rows)
+
+
+def run_and_repeat(fmu, parameters, inputs, h):
+    """The outputs after a step with each of `inputs`, and the second half again from a saved state."""
+
+    def run(some):
+        for values in some:
+            driver.set(values)
+            driver.step(h)
+            yield driver.outputs()
+
+    half = len(inputs) // 2
+    with Driver(fmu) as driver:
+        driver.set(parameters)
+        driver.initialize()
+        rows = list(run(inputs[:half]))
+        saved = driver.fmu.deSerializeFMUstate(driver.fmu.serializeFMUstate(driver.fmu.getFMUstate()))
+        time = driver.time
+        rows += run(inputs[half:])
+        driver.fmu.setFMUstate(saved)
+        driver.time = time
+        return rows, list(run(inputs[half:]))
+
+
+def load(path, monkeypatch):
+    """The model `Own` of a file."""
+    spec = importlib.util.spec_from_file_location("own", path)
+    monkeypatch.setitem(sys.modules, "own", module := importlib.util.module_from_spec(spec))
+    spec.loader.exec_module(module)
+    return module.Own

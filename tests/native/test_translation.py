@@ -1,8 +1,6 @@
 """The subset means in C what it means in Python, and the rest is refused."""
 
-import importlib.util
 import pickle
-import sys
 import textwrap
 
 import numpy as np
@@ -10,7 +8,7 @@ import pytest
 from fmpy.validation import validate_fmu
 
 from hybridbus_fmus.packaging.native import SubsetError, build_native_fmu, check_subset
-from native.drivers import Driver, every_model, outputs_of
+from native.drivers import Driver, every_model, load, outputs_of
 from native.own_models import AWKWARD_TEXT, Faulty, OutsideTheSubset, Playground
 
 TEMPLATE = """\
@@ -94,13 +92,6 @@ def test_what_raises_in_python_is_an_error(built, case, message):
 def test_fmi2_message_is_escaped_for_the_importer(built):
     with Driver(built(Faulty, 2)) as driver:
         assert "100 %%s %%n ##r1##" in driver.refuses(driver.initialize, {"case": 1})
-
-
-def load(path, monkeypatch):
-    spec = importlib.util.spec_from_file_location("own", path)
-    monkeypatch.setitem(sys.modules, "own", module := importlib.util.module_from_spec(spec))
-    spec.loader.exec_module(module)
-    return module.Own
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,5 @@
 """Every stock model's native FMU against its pythonfmu twin."""
 
-import multiprocessing
-
 import numpy as np
 import pytest
 from fmpy.validation import validate_fmu
@@ -19,13 +17,6 @@ from native.drivers import (
 )
 
 STEPS = (1e-4, 1e-2, 1.0, 60.0, 900.0)
-
-
-@pytest.fixture(scope="module")
-def elsewhere():
-    """A process for pythonfmu FMUs, which can crash the one that loads them as it ends."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        yield pool
 
 
 def assert_twins_agree(built, elsewhere, model, parameters, seed, step):

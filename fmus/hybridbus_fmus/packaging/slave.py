@@ -2,6 +2,7 @@
 
 import contextlib
 import copy
+import inspect
 import math
 import traceback
 from collections.abc import Callable, Mapping, Sequence
@@ -12,12 +13,30 @@ from xml.etree.ElementTree import Element
 from pythonfmu import Fmi2Slave
 from pythonfmu.enums import Fmi2Status
 
+from ..composition import Part, addresses, with_parts
 from ..model import Model
 from .interface import Scalar, scalars
 
 
-def _attribute(scalar: Scalar) -> str:
-    return f"model.{scalar.variable.name}" + ("" if scalar.index is None else f"[{scalar.index}]")
+def _attribute(model: type[Model], scalar: Scalar) -> str:
+    """Return the expression for a scalar. It goes straight to the part that owns it, for speed."""
+    found = addresses(model, scalar.variable.name)
+    if scalar.index is None:
+        return f"model.{found[0]}"
+    owner, element = divmod(scalar.index, scalar.variable.size // len(found))
+    return f"model.{found[owner]}" + f"[{element}]" * _is_table(model, scalar.variable.name)
+
+
+def _is_table(kind: type[Part], name: str) -> bool:
+    """Whether the part that owns this variable has it as a table."""
+    while "[" in addresses(kind, name)[0]:
+        kind = kind.part_members[kind.part_variables[name]].kind
+    return bool(kind.variables[name].size)
+
+
+def _methods(kind: type[Part]) -> list[str]:
+    """Return the names under which a part may keep its holder's overrides."""
+    return [name for name, _ in inspect.getmembers(kind, callable)]
 
 
 def _compile(arguments: str, body: str) -> Any:
@@ -32,7 +51,8 @@ _SLOTTED: dict[type[Model], type[Model]] = {}
 def _with_slots(model: type[Model]) -> type[Model]:
     """A step is mostly the reading and writing of variables, which slots make a quarter faster."""
     if model not in _SLOTTED:
-        _SLOTTED[model] = type(model.__name__, (model,), {"__slots__": tuple(model.variables)})
+        own = [name for name in model.variables if name not in model.part_variables]
+        _SLOTTED[model] = type(model.__name__, (model,), {"__slots__": (*own, *model.part_members)})
     return _SLOTTED[model]
 
 
@@ -117,7 +137,7 @@ class ModelSlave(Fmi2Slave):
         try:
             return self.getters[tuple(vrs)](self.model)
         except KeyError:
-            attributes = ", ".join(_attribute(self.scalars[vr]) for vr in vrs)
+            attributes = ", ".join(_attribute(self.model_class, self.scalars[vr]) for vr in vrs)
             getter = self.getters[tuple(vrs)] = _compile("model", f"return [{attributes}]")
             return getter(self.model)
 
@@ -129,7 +149,7 @@ class ModelSlave(Fmi2Slave):
             for scalar, value in zip(targets, values, strict=True):
                 self.assign(scalar, value)
             if self.stepping and targets and all(scalar.variable.causality == "input" for scalar in targets):
-                attributes = "".join(f"{_attribute(scalar)}, " for scalar in targets)
+                attributes = "".join(f"{_attribute(self.model_class, scalar)}, " for scalar in targets)
                 self.setters[tuple(vrs)] = _compile("model, values", f"{attributes}= values")
 
     get_integer = get_boolean = get_real
@@ -155,14 +175,29 @@ class ModelSlave(Fmi2Slave):
     def _state_access(self) -> tuple[Any, Any]:
         """Functions that copy all variables out and in. A stepped run may ask at every step."""
         listed = ", ".join(
-            f"model.{name}" + "[:]" * bool(each.size) for name, each in self.model.variables.items()
+            f"model.{address}" + "[:]" * _is_table(self.model_class, name)
+            for name in self.model.variables
+            for address in addresses(self.model_class, name)
         )
         return _compile("model", f"return [{listed}]"), _compile("model, values", f"[{listed}] = values")
 
+    @cached_property
+    def _attributes(self) -> list[tuple[dict[str, Any], set[str]]]:
+        """For the model and each part: its attributes, and those of them that need no saving as such."""
+        return [
+            (vars(each), {*each.variables, *each.part_members, *_methods(type(each))})
+            for each in with_parts(self.model)
+        ]
+
     def _get_fmu_state(self) -> dict[str, Any]:
+        undeclared = [
+            (position, name, held[name])
+            for position, (held, known) in enumerate(self._attributes)
+            for name in held.keys() - known
+        ]
         return {
             "variables": self._state_access[0](self.model),
-            "others": copy.deepcopy(vars(self.model)),
+            "others": copy.deepcopy(undeclared),
             "stepping": self.stepping,
             "stale": self.stale,
             "stop": self.stop_time,
@@ -170,7 +205,8 @@ class ModelSlave(Fmi2Slave):
 
     def _set_fmu_state(self, state: dict[str, Any]) -> None:
         self._state_access[1](self.model, state["variables"])
-        vars(self.model).update(copy.deepcopy(state["others"]))
+        for position, name, value in copy.deepcopy(state["others"]):
+            self._attributes[position][0][name] = value
         self.stepping, self.stale, self.stop_time = state["stepping"], state["stale"], state["stop"]
         if not self.stepping:
             self.setters.clear()

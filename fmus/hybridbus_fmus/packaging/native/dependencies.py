@@ -5,8 +5,9 @@ from collections.abc import Mapping, Sequence
 
 from ...model import Model
 from .errors import SubsetError
+from .translate.holders import Callee, Holder, method
 from .translate.model_code import check_subset
-from .translate.source import Callee, Source, bind, method
+from .translate.source import Source, bind
 
 Causes = set[str]
 
@@ -25,22 +26,19 @@ def initial_dependencies(model: type[Model]) -> dict[str, list[str]] | None:
         for name, variable in model.variables.items()
     }
     for hook, arguments in (("configure", [set[str]()]), ("initialize", [])):
-        if callee := method(model, hook):
-            _Call(model, callee, causes, bind(callee, arguments, {})).run(set())
+        if callee := method(Holder(model), hook):
+            _Call(Source(callee), causes, bind(callee, arguments, {})).run(set())
     return {name: sorted(causes[name]) for name, v in model.variables.items() if v.causality == "output"}
 
 
 class _Call:
-    """Follows causes through one call. `control` is always what decides whether the code in hand runs."""
+    """Follows causes through one call. `control` is always what decides whether the code in hand runs.
 
-    def __init__(
-        self,
-        model: type[Model],
-        callee: Callee,
-        variables: dict[str, Causes],
-        arguments: Mapping[str, object],
-    ) -> None:
-        self.source = Source(model, callee)
+    The causes of a part are those of its place in a list. They decide which part's method runs.
+    """
+
+    def __init__(self, source: Source, variables: dict[str, Causes], arguments: Mapping[str, object]) -> None:
+        self.source = source
         self.variables = variables
         self.locals = {name: given if isinstance(given, set) else set() for name, given in arguments.items()}
         self.result: Causes = set()
@@ -99,13 +97,17 @@ class _Call:
         match node:
             case ast.Name(name):
                 return self.locals.get(name, set())
-            case ast.Attribute(owner, name) if self.source.is_self(owner):
-                getter = self.source.getter(node)
-                return self._call(getter, {}, control) if getter else self.variables.get(name, set())
+            case ast.Attribute(owner, name) if self.source.single(owner):
+                place = self._causes(owner, control)
+                if getter := self.source.getter(node):
+                    return _Call(Source(getter), self.variables, {}).run(control | place)
+                own = self.variables.get(name, set())
+                return own | place if place else own
             case ast.Call(_, _, keywords) if found := self.source.callee(node):
-                positional = [self._causes(argument, control) for argument in found[1]]
-                named = {str(keyword.arg): self._causes(keyword.value, control) for keyword in keywords}
-                return self._call(found[0], bind(found[0], positional, named), control)
+                callee, receiver, positional = found
+                place = self._causes(receiver, control) if receiver else set()
+                named = {str(keyword.arg): keyword.value for keyword in keywords}
+                return self._call(callee, bind(callee, positional, named), control, place)
             case ast.Raise():
                 return set()
         causes: Causes = set()
@@ -114,5 +116,10 @@ class _Call:
             causes |= self._causes(child, control | causes if conditional else control)
         return causes
 
-    def _call(self, callee: Callee, arguments: Mapping[str, object], control: Causes) -> Causes:
-        return _Call(self.source.model, callee, self.variables, arguments).run(control)
+    def _call(
+        self, callee: Callee, arguments: Mapping[str, object], control: Causes, place: Causes
+    ) -> Causes:
+        given = {name: node for name, node in arguments.items() if isinstance(node, ast.expr)}
+        causes = {name: self._causes(node, control) for name, node in given.items()}
+        source = Source(callee, {name: self.source.holder(node) for name, node in given.items()})
+        return _Call(source, self.variables, causes).run(control | place)

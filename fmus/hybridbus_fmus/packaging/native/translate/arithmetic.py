@@ -109,8 +109,8 @@ def _to_int(rounding: str, value: Value) -> Value:
 
 
 def _length(value: Value) -> Value:
-    if not value.type.items:
-        raise Refusal("len() needs a table or a tuple")
+    if not value.type.items and not value.type.size:
+        raise Refusal("len() needs a table, a tuple or a list of parts")
     return literal(value.type.size or len(value.type.items))
 
 

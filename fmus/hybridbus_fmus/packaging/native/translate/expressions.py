@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from itertools import permutations
 
 from . import arithmetic
+from .holders import Callee
 from .scope import Scope, members
-from .source import DYNAMIC, Callee, bind
+from .source import DYNAMIC, bind
 from .values import (
     BOOL,
     INT,
@@ -18,8 +19,10 @@ from .values import (
     Type,
     Value,
     call,
+    infix,
     literal,
     number,
+    part_type,
     truth,
     whole,
     widest,
@@ -37,6 +40,20 @@ _CONSTRUCTS: dict[type, str] = {
     ast.Lambda: "a lambda",
     **dict.fromkeys((ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp), "a comprehension"),
 }
+
+
+def is_fixed(value: Value) -> bool:
+    """Whether it is the same whenever it is evaluated. Of a table, only its place in memory counts."""
+    is_whole_table = value.type.name == "table" and "(" not in value.code
+    return value.constant is not None or value.type.is_implicit or is_whole_table
+
+
+def element_of(listed: Value, index: Value) -> Value:
+    """Return the part at `index`, which is within the list and not negative."""
+    element = listed.type.holder and listed.type.holder.element()
+    assert element
+    position = index if listed.type.is_implicit else infix(listed, "+", index, INT, Rank.SUM)
+    return Value(position.code, part_type(element), position.rank)
 
 
 class Expressions:
@@ -114,7 +131,7 @@ class Expressions:
         return values
 
     def _hold(self, value: Value) -> Value:
-        if value.constant is not None or value.type.name in ("table", "None"):
+        if is_fixed(value) or value.type == NOTHING:
             return value
         held = self.scope.temporary(value.type)
         self._before.append(f"{held.code} = {value.code}")
@@ -132,32 +149,55 @@ class Expressions:
         raise Refusal(f"{ast.unparse(node)} is not a number")
 
     def _local(self, name: str) -> Value:
-        if name == self.source.self_name:
-            raise Refusal(f"{name} can only be followed by one of its variables or methods")
+        if name == self.source.self_name and self.source.receiver:
+            return Value(self.scope.c_names[name], part_type(self.source.receiver))
         if name not in self.scope.types:
             raise Refusal(f"{name} is read before the first line that sets it")
         return Value(self.scope.c_names[name], self.scope.types[name])
 
     def _attribute(self, node: ast.Attribute) -> Value:
+        holder = self.source.single(node.value)
+        if holder is None:
+            cause = "only the model and its parts have attributes"
+            raise Refusal(f"{ast.unparse(node)} does not translate to C; {cause}")
+        owner = self.value(node.value)
         if getter := self.source.getter(node):
-            return self._invoke(getter, [], {})
-        if not self.source.is_self(node.value):
-            raise Refusal(f"{ast.unparse(node)} does not translate to C; only the model has attributes")
-        if node.attr not in self.scope.owner.fields:
+            return self._invoke(getter, owner, [], {})
+        if member := holder.member(node.attr):
+            first = infix(owner, "*", literal(member.length), INT, Rank.PRODUCT) if member.length else owner
+            return Value(first.code, part_type(member), first.rank)
+        field = self.scope.owner.fields.get(node.attr)
+        if field is None or (holder.outer and node.attr not in holder.kind.variables):
             raise Refusal(f"{ast.unparse(node)} is not declared; add `{node.attr}: float = state()`")
         self.scope.effects.reads.add(node.attr)
-        field = self.scope.owner.fields[node.attr]
-        code, kind = f"self->{field.name}", KINDS[field.variable.kind]
-        if field.variable.size:
-            return Value(code, Type("table", (REAL,), field.variable.size))
-        if kind == REAL or field.variable.causality == "state":
+        code, kind, size = f"self->{field.name}", KINDS[field.variable.kind], field.variable.size
+        if holder.has_position:
+            self.scope.effects.reads.add(ANY_TABLE)
+            size = holder.kind.variables[node.attr].size
+            code = f"({code} + {owner.within(Rank.PRODUCT)} * {size})" if size else f"{code}[{owner.code}]"
+        stored = kind if field.variable.causality == "state" else REAL
+        if size:
+            return Value(code, Type("table", (stored,), size))
+        if kind == stored:
             return Value(code, kind)
         return Value(f"({kind.c_name}){code}", kind, Rank.UNARY, real_code=code)
+
+    def _listed_part(self, listed: Value, index: Value) -> Value:
+        length = listed.type.size
+        if index.constant is None:
+            return element_of(listed, Value(f"INDEX({index.code}, {length})", INT))
+        if not -length <= index.constant < length:
+            raise Refusal(f"index {index.constant} is outside the {length} parts")
+        return element_of(listed, literal(int(index.constant) % length))
 
     def _element(self, node: ast.Subscript) -> Value:
         container = self.table(node.value)
         with self.scope.watch() as effects:
             index = whole(self.value(node.slice), "an index")
+        if container.type.holder and container.type.size:
+            if effects.writes:
+                raise Refusal("a call that changes the model cannot be the index of a part; call it first")
+            return self._listed_part(container, index)
         if not container.type.items:
             raise Refusal(f"{ast.unparse(node.value)} is neither a table nor a tuple")
         self.scope.effects.reads.add(ANY_TABLE)
@@ -168,11 +208,14 @@ class Expressions:
             return elements[int(index.constant)]
         if container.type.name == "tuple":
             raise Refusal("only a table or a constant tuple takes an index that varies")
-        index = self._hold(index) if effects.writes else index
+        if effects.writes:
+            container, index = self._hold(container), self._hold(index)
         return Value(f"{container.code}[INDEX({index.code}, {container.type.size})]", container.type.items[0])
 
     def _choice(self, test: Value, chosen: Value, otherwise: Value) -> Value:
         kind = widest([chosen.type, otherwise.type])
+        if kind.is_implicit:
+            raise Refusal("choose between parts of one list, or else use an if statement")
         chosen, otherwise = self.scope.convert(chosen, kind), self.scope.convert(otherwise, kind)
         return Value(
             f"{test.within(Rank.OR)} ? {chosen.within(Rank.OR)} : {otherwise.code}", kind, Rank.CHOICE
@@ -211,11 +254,13 @@ class Expressions:
         if any(keyword.arg is None for keyword in node.keywords):
             raise Refusal("unpacking with ** does not translate to C")
         if found := self.source.callee(node):
-            callee, positional = found
-            values = self._operands([*positional, *(keyword.value for keyword in node.keywords)])
+            callee, owner, positional = found
+            given = [*positional, *(keyword.value for keyword in node.keywords)]
+            values = self._operands([owner, *given] if owner else given)
+            receiver = values.pop(0) if owner else None
             names = [str(keyword.arg) for keyword in node.keywords]
             keywords = dict(zip(names, values[len(positional) :], strict=True))
-            return self._invoke(callee, values[: len(positional)], keywords)
+            return self._invoke(callee, receiver, values[: len(positional)], keywords)
         function, name = self.source.static(node.func), ast.unparse(node.func)
         translate = next((how for known, how in arithmetic.FUNCTIONS.items() if known is function), None)
         if translate is None:
@@ -229,7 +274,9 @@ class Expressions:
             raise Refusal(f"{name}() does not translate to C with these arguments") from None
         return translate(*arguments)
 
-    def _invoke(self, callee: Callee, positional: list[Value], keywords: dict[str, Value]) -> Value:
+    def _invoke(
+        self, callee: Callee, receiver: Value | None, positional: list[Value], keywords: dict[str, Value]
+    ) -> Value:
         arguments = [
             given if isinstance(given, Value) else self.scope.owner.file.constant(name.upper(), given)
             for name, given in bind(callee, positional, keywords).items()
@@ -239,6 +286,7 @@ class Expressions:
         function = self.scope.owner.function(callee, [argument.type for argument in arguments])
         self.scope.effects.include(function.effects)
         converted = list(map(self.scope.convert, arguments, function.parameters))
-        return call(
-            function.name, [Value("self", NOTHING)] * function.takes_model + converted, function.result
-        )
+        # An override, or a part's own part, has the position of the part that the call names.
+        passed = [receiver, *converted] if receiver and callee.is_method else converted
+        passed = [value for value in passed if not value.type.is_implicit]
+        return call(function.name, [Value("self", NOTHING)] * function.takes_model + passed, function.result)

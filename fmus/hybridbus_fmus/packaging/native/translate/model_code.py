@@ -6,12 +6,14 @@ import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
+from ....composition import Part, classes_in
 from ....declaration import Variable
 from ....model import INITIAL_STEP, Model
 from ..errors import SubsetError
 from .expressions import KINDS
+from .holders import Callee, Holder, method
 from .scope import Field, File, Function, Scope
-from .source import Callee, Source, bind, method
+from .source import Source, bind
 from .statements import RESULT, Statements, can_finish
 from .text import Names, block, comment, real_literal
 from .values import INT, NOTHING, NUMBERS, REAL, Refusal, Type, literal
@@ -57,7 +59,8 @@ class ModelCode:
 
     def function(self, callee: Callee, arguments: Sequence[Type]) -> Function:
         """The function for arguments of these types, translated on first use."""
-        source = Source(self.model, callee)
+        names = Source(callee).parameters
+        source = Source(callee, {name: kind.holder for name, kind in zip(names, arguments, strict=True)})
         hints = callee.function.__annotations__
         parameters = tuple(
             REAL if kind in NUMBERS and hints.get(name) in _FLOAT else kind
@@ -73,8 +76,8 @@ class ModelCode:
 
     def method_from(self, function: Any) -> str:
         """The C name of any function that takes the model first, and then annotated floats and ints."""
-        callee = Callee(function, is_method=True)
-        hints = [function.__annotations__[name] for name in Source(self.model, callee).parameters]
+        callee = Callee(function, Holder(self.model))
+        hints = [function.__annotations__[name] for name in Source(callee).parameters]
         return self.function(callee, [REAL if hint in _FLOAT else INT for hint in hints]).name
 
     def _translate(self, source: Source, parameters: Sequence[Type]) -> Function:
@@ -94,10 +97,16 @@ class ModelCode:
             body += statements.fail("no value was returned", "TypeError", source.tree.lineno)
         takes_model = source.self_name is not None or any(map(_NEEDS_MODEL.search, body))
         declared = {scope.c_names[name]: kind for name, kind in types.items() if name != RESULT}
-        declared |= scope.temporaries
-        arguments = [f"{self.type_name} *self"] * takes_model + [
+        declared = {
+            name: kind for name, kind in (declared | scope.temporaries).items() if not kind.is_implicit
+        }
+        arguments = [f"{self.type_name} *self"] * takes_model
+        if source.self_name and source.receiver and source.receiver.has_position:
+            arguments.append(f"{INT.c_name} {scope.c_names[source.self_name]}")
+        arguments += [
             f"{self.file.declare(declared.pop(name))} {name}"
             for name in [scope.c_names[parameter] for parameter in source.parameters]
+            if name in declared
         ]
         name = self._function_name(source)
         self.lines += ["", *comment(ast.get_docstring(source.tree) or "")]
@@ -113,16 +122,20 @@ class ModelCode:
     def _declarations(self, variables: Mapping[str, Type]) -> list[str]:
         return [
             f"{self.file.declare(kind)} "
-            + ", ".join(f"{name} = {kind.zero}" for name in variables if variables[name] == kind)
+            + (", *" if kind.name == "table" else ", ").join(
+                f"{name} = {kind.zero}" for name in variables if variables[name] == kind
+            )
             + ";"
             for kind in dict.fromkeys(variables.values())
         ]
 
     def _function_name(self, source: Source) -> str:
-        """A method that another overrides also has the name of its class."""
-        name = source.tree.name
-        if getattr(self.model, name, source.function) is not source.function:
+        """A method that another overrides also has the name of its class, and a part's that of the part."""
+        name, holder = source.tree.name, source.receiver or Holder(self.model)
+        if source.receiver and getattr(holder.kind, name, source.function) is not source.function:
             name = "_".join(source.function.__qualname__.split(".")[-2:])
+        if holder.key:
+            name = f"{holder.key}_{name}"
         return self.file.names.outer(f"{self.model.__name__}_{name}")
 
     def _struct(self) -> list[str]:
@@ -144,9 +157,12 @@ class ModelCode:
         for name in ("__init__", "start"):
             if (function := getattr(self.model, name)) is not getattr(Model, name):
                 raise _error_at(function, f"a model cannot override {name}; use configure and initialize")
+        for kind in classes_in(self.model):
+            if not issubclass(kind, Model) and kind is not Part and "__init__" in vars(kind):
+                raise _error_at(vars(kind)["__init__"], "a part cannot override __init__; declare its states")
 
     def _hook(self, name: str, *arguments: Type) -> str:
-        callee = method(self.model, name)
+        callee = method(Holder(self.model), name)
         if callee is None or not callee.is_method:
             raise SubsetError(inspect.getfile(self.model), 1, f"{name} must be a plain method")
         try:

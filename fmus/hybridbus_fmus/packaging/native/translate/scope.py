@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 from ....declaration import Variable
-from .source import Callee, Source
+from .holders import Callee
+from .source import Source
 from .text import Names, array, block
 from .values import Refusal, Type, Value, literal, real, widest
 
@@ -104,6 +105,8 @@ class Scope:
         self.temporaries: dict[str, Type] = {}
         self._names = Names()
         self.c_names = {name: self._names.inner(name) for name in sorted(source.local_names)}
+        if source.self_name and source.receiver and source.receiver.has_position:
+            self.c_names[source.self_name] = self._names.inner("position")
 
     def temporary(self, kind: Type, stem: str = "held") -> Value:
         name = self._names.inner(stem)

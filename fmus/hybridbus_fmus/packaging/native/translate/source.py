@@ -6,13 +6,14 @@ import contextlib
 import inspect
 import linecache
 import sysconfig
-from dataclasses import dataclass
+from collections.abc import Mapping
 from functools import lru_cache
 from types import FunctionType
 from typing import Any
 
-from ....model import Model
+from ....flat_names import PartMethod
 from ..errors import SubsetError
+from .holders import Callee, Holder, bound, class_method, method
 from .values import Refusal
 
 # What `Source.static` gives for an expression whose value is known only at run time.
@@ -35,34 +36,17 @@ def _definitions(text: str) -> dict[tuple[str, int], ast.FunctionDef]:
     }
 
 
-@dataclass(frozen=True)
-class Callee:
-    """A function of the model's own. A method takes the model as its first argument."""
-
-    function: FunctionType
-    is_method: bool
-
-
 def _is_standard(function: FunctionType) -> bool:
     """A refusal should point at the call of such a function, not into the library."""
     file = function.__code__.co_filename
     return file.startswith(sysconfig.get_path("stdlib")) and "-packages" not in file
 
 
-def method(model: type[Model], name: str, after: type | None = None) -> Callee | None:
-    """What `self.name` calls or, with `after`, what `super().name` does in that class."""
-    classes = model.__mro__[model.__mro__.index(after) + 1 if after else 0 :]
-    found = next((vars(owner)[name] for owner in classes if name in vars(owner)), None)
-    if isinstance(found, staticmethod) and isinstance(found.__func__, FunctionType):
-        return Callee(found.__func__, is_method=False)
-    return Callee(found, is_method=True) if isinstance(found, FunctionType) else None
-
-
 class Source:
-    """One function, as one model uses it."""
+    """One function, as one model uses it. `given` are the parts among its arguments, by parameter."""
 
-    def __init__(self, model: type[Model], callee: Callee) -> None:
-        self.model = model
+    def __init__(self, callee: Callee, given: Mapping[str, Holder | None] | None = None) -> None:
+        self.receiver = callee.receiver
         self.function = callee.function
         code = self.function.__code__
         self.file = code.co_filename
@@ -82,6 +66,45 @@ class Source:
         for name, cell in zip(code.co_freevars, self.function.__closure__ or (), strict=True):
             with contextlib.suppress(ValueError):  # the name has no value yet
                 self._enclosing[name] = cell.cell_contents
+        self._holders = {name: holder for name, holder in (given or {}).items() if holder}
+        if self.self_name and self.receiver:
+            self._holders[self.self_name] = self.receiver
+        self._find_named_parts(tree)
+
+    def _find_named_parts(self, node: ast.AST) -> None:
+        """Note the locals that stand for parts. Translation later checks that each keeps to one."""
+        match node:
+            case ast.Assign(targets, value):
+                found = self.holder(value)
+            case ast.AnnAssign(target, _, ast.expr() as value):
+                targets, found = [target], self.holder(value)
+            case ast.For(target, listed):
+                targets, found = [target], (whole := self.holder(listed)) and whole.element()
+            case _:
+                targets, found = [], None
+        for target in targets:
+            if found and isinstance(target, ast.Name):
+                self._holders.setdefault(target.id, found)
+        for child in ast.iter_child_nodes(node):
+            self._find_named_parts(child)
+
+    def holder(self, node: ast.AST) -> Holder | None:
+        """Return the model, part or list of parts that an expression stands for, if any."""
+        match node:
+            case ast.Name(name):
+                return self._holders.get(name)
+            case ast.Attribute(owner, name) if outer := self.holder(owner):
+                return outer.member(name)
+            case ast.Subscript(owner) if outer := self.holder(owner):
+                return outer.element()
+            case ast.IfExp(_, chosen):
+                return self.holder(chosen)
+        return None
+
+    def single(self, node: ast.AST) -> Holder | None:
+        """Like `holder`, but not a whole list."""
+        found = self.holder(node)
+        return None if found and found.length else found
 
     def error(self, node: ast.AST, reason: str) -> SubsetError:
         return SubsetError(self.file, getattr(node, "lineno", self.tree.lineno), reason)
@@ -105,9 +128,9 @@ class Source:
                     if name in namespace:
                         return namespace[name]
                 raise Refusal(f"{name} is not defined")
-            case ast.Attribute(owner, name) if self.is_self(owner):
-                found = getattr(self.model, name, DYNAMIC)
-                return DYNAMIC if isinstance(found, property) or name in self.model.variables else found
+            case ast.Attribute(owner, name) if holder := self.single(owner):
+                found = getattr(holder.kind, name, DYNAMIC)
+                return DYNAMIC if isinstance(found, property) or name in holder.kind.variables else found
             case ast.Attribute(owner, name) if (found := self.static(owner)) is not DYNAMIC:
                 if not hasattr(found, name):
                     raise Refusal(f"{ast.unparse(node)} is not defined")
@@ -126,28 +149,36 @@ class Source:
             raise Refusal(f"{ast.unparse(node)} does not exist") from None
 
     def getter(self, node: ast.Attribute) -> Callee | None:
-        """The function behind `self.name`, if that is a property."""
-        found = getattr(self.model, node.attr, None) if self.is_self(node.value) else None
-        if isinstance(found, property) and isinstance(found.fget, FunctionType):
-            return Callee(found.fget, is_method=True)
-        return None
+        """Return the function behind `self.name` or `part.name`, if that is a property."""
+        holder = self.single(node.value)
+        if holder is None or node.attr in holder.kind.variables:
+            return None
+        found = getattr(holder.kind, node.attr, None)
+        return bound(holder, found.fget) if isinstance(found, property) else None
 
-    def callee(self, node: ast.Call) -> tuple[Callee, list[ast.expr]] | None:
-        """The Python function that a call reaches, and its positional arguments apart from the model."""
+    def callee(self, node: ast.Call) -> tuple[Callee, ast.expr | None, list[ast.expr]] | None:
+        """Return the function that a call reaches, its receiver, and the other positional arguments."""
         match node.func:
-            case ast.Attribute(owner, name) if self.is_self(owner):
-                found = method(self.model, name)
-            case ast.Attribute(ast.Call(ast.Name("super"), []), name):
-                found = method(self.model, name, after=self._enclosing.get("__class__"))
+            case ast.Attribute(owner, name) if holder := self.single(owner):
+                found = method(holder, name)
+            case ast.Attribute(ast.Call(ast.Name("super"), []), name) if self.receiver and self.self_name:
+                holder, owner = self.receiver, ast.copy_location(ast.Name(self.self_name), node)
+                found = class_method(holder, name, after=self._enclosing.get("__class__"))
             case _:
-                function = self.static(node.func)
-                if not isinstance(function, FunctionType) or _is_standard(function):
-                    return None
-                takes_model = bool(node.args) and self.is_self(node.args[0])
-                return Callee(function, takes_model), node.args[takes_model:]
+                return self._named_callee(self.static(node.func), node.args)
         if found is None:
-            raise Refusal(f"{ast.unparse(node.func)} is not a plain method of {self.model.__name__}")
-        return found, node.args
+            raise Refusal(f"{ast.unparse(node.func)} is not a plain method of {holder.kind.__name__}")
+        return found, owner, node.args
+
+    def _named_callee(
+        self, function: Any, arguments: list[ast.expr]
+    ) -> tuple[Callee, ast.expr | None, list[ast.expr]] | None:
+        """A function that is handed `self` first counts as a method, and so may write its variables."""
+        is_own = isinstance(function, FunctionType) and not _is_standard(function)
+        if self.receiver and arguments and self.is_self(arguments[0]):
+            found = bound(self.receiver, function) if is_own or isinstance(function, PartMethod) else None
+            return (found, arguments[0], arguments[1:]) if found else None
+        return (Callee(function, None), None, arguments) if is_own else None
 
 
 def bind(callee: Callee, positional: list[Any], keywords: dict[str, Any]) -> dict[str, Any]:

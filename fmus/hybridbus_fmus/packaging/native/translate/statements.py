@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Sequence
 
-from .expressions import ANY_TABLE, KINDS, Expressions
+from .expressions import ANY_TABLE, KINDS, Expressions, element_of, is_fixed
 from .scope import Scope, members
 from .text import block, comment, indented, string_literal
 from .values import INT, NOTHING, Rank, Refusal, Type, Value, literal, number, whole, widest
@@ -53,6 +53,8 @@ class Statements:
                 return []
             case ast.Expr(expression):
                 value = self.expressions.value(expression)
+                if value.type.is_implicit:
+                    return []
                 return [f"{value.code};" if value.type == NOTHING else f"(void){value.within(Rank.UNARY)};"]
             case ast.Assign(targets, expression):
                 return self._assign(targets, expression)
@@ -100,6 +102,8 @@ class Statements:
             self._widen(RESULT, NOTHING)
             return ["return;"]
         value = self.expressions.value(node.value)
+        if value.type.holder:
+            raise Refusal("a part cannot be returned; return its index, or one of its variables")
         if value.type.name == "table":
             value = self.scope.pack(members(value))
         kind = self._widen(RESULT, value.type)
@@ -117,7 +121,11 @@ class Statements:
             value = self.scope.pack(members(value))
         moves_index = effects.writes and isinstance(targets[0], ast.Subscript)
         lines = []
-        if value.constant is None and (len(targets) > 1 or unpacks or moves_index):
+        if (
+            value.constant is None
+            and not value.type.is_implicit
+            and (len(targets) > 1 or unpacks or moves_index)
+        ):
             held = self.scope.temporary(value.type)
             lines, value = [f"{held.code} = {value.code};"], held
         return lines + [line for target in targets for line in self._store(target, value)]
@@ -138,13 +146,15 @@ class Statements:
         match target:
             case ast.Name(name) if name in self.source.local_names and not self.source.is_self(target):
                 code, kind = self.scope.c_names[name], self._widen(name, value.type)
+                if kind.is_implicit:
+                    return []
             case ast.Tuple(targets) | ast.List(targets):
                 if len(targets) != len(value.type.items):
                     raise Refusal(f"expected a tuple of {len(targets)} to unpack")
                 return [
                     line for pair in zip(targets, members(value), strict=True) for line in self._store(*pair)
                 ]
-            case ast.Attribute(owner) | ast.Subscript(ast.Attribute(owner)) if self.source.is_self(owner):
+            case ast.Attribute(owner) | ast.Subscript(ast.Attribute(owner)) if self.source.single(owner):
                 code, kind = self._variable(target, number(value).type)
             case _:
                 raise Refusal(f"cannot assign to {ast.unparse(target)}; only to locals, outputs and states")
@@ -155,6 +165,7 @@ class Statements:
         assert isinstance(attribute, ast.Attribute)
         with self.scope.watch() as effects:
             place = self.expressions.value(target)
+        self._check_ownership(attribute)
         field = self.scope.owner.fields.get(attribute.attr)
         if field is None or field.variable.causality not in ("state", "output"):
             raise Refusal(f"cannot assign to {attribute.attr}; a model changes only its outputs and states")
@@ -165,6 +176,20 @@ class Statements:
             raise Refusal(f"{attribute.attr} is {kind.name}, as its default is, but this can be {given.name}")
         self.scope.effects.writes.add(ANY_TABLE if field.variable.size else attribute.attr)
         return place.code, kind
+
+    def _check_ownership(self, target: ast.Attribute) -> None:
+        """Refuse to write another part's variable. A subclass of the holder may, by its flat name."""
+        holder = self.source.single(target.value)
+        assert holder
+        owner = holder.kind
+        if self.source.is_self(target.value):
+            key = owner.part_variables.get(target.attr, "")
+            holding = [base for base in owner.__mro__ if key in getattr(base, "part_members", ())]
+            if not holding or self.source.function not in vars(holding[-1]).values():
+                return
+            owner = owner.part_members[key].kind
+        cause = f"only {owner.__name__} writes its own variables, so give it a method that does"
+        raise Refusal(f"cannot assign to {ast.unparse(target)}; {cause}")
 
     def _branch(self, node: ast.If) -> list[str]:
         lines = block(f"if ({self.expressions.condition(node.test).code})", self.body(node.body))
@@ -183,11 +208,17 @@ class Statements:
             element = counter
         else:
             table = self.expressions.table(node.iter)
-            if table.type.name != "table":
-                raise Refusal("a for loop runs over range(...), a table or a constant tuple")
+            if not table.type.size:
+                raise Refusal("a for loop runs over range(...), a table, a constant tuple or a list of parts")
             self.scope.effects.reads.add(ANY_TABLE)
             lines, start, stop, step = [], literal(0), literal(table.type.size), literal(1)
-            element = Value(f"{table.code}[{counter.code}]", table.type.items[0])
+            if not is_fixed(table):
+                held = self.scope.temporary(table.type)
+                lines, table = [f"{held.code} = {table.code};"], held
+            if table.type.holder:
+                element = element_of(table, counter)
+            else:
+                element = Value(f"{table.code}[{counter.code}]", table.type.items[0])
         if not step.constant:
             raise Refusal("the step of a range must be a constant other than zero")
         turn, sign = counter.code, "<" if step.constant > 0 else ">"

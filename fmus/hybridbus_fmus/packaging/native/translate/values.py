@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 from functools import reduce
 
+from .holders import Holder
 from .text import real_literal
 
 
@@ -14,11 +15,20 @@ class Refusal(Exception):
 
 @dataclass(frozen=True)
 class Type:
-    """`items` are the types in a tuple, or the one type of a table's `size` elements."""
+    """`items` are the types in a tuple, or the one type of a table's `size` elements.
+
+    A part, or a list of them, has its `holder`. Its value in C is its position, or that of the first element.
+    """
 
     name: str
     items: tuple["Type", ...] = ()
     size: int = 0
+    holder: Holder | None = None
+
+    @property
+    def is_implicit(self) -> bool:
+        """Whether the type says all, so that the C needs no value: a part that is in no list."""
+        return self.holder is not None and not self.holder.has_position
 
     @property
     def c_name(self) -> str:
@@ -26,6 +36,8 @@ class Type:
             return f"Tuple{len(self.items)}_" + "_".join(item.c_name for item in self.items)
         if self.name == "table":
             return f"const {self.items[0].c_name} *"
+        if self.holder:
+            return "int64_t"
         return {"bool": "bool", "int": "int64_t", "float": "double", "None": "void"}[self.name]
 
     @property
@@ -35,6 +47,10 @@ class Type:
 
 BOOL, INT, REAL, NOTHING = Type("bool"), Type("int"), Type("float"), Type("None")
 NUMBERS = (BOOL, INT, REAL)
+
+
+def part_type(holder: Holder) -> Type:
+    return Type("list of parts" if holder.length else "part", size=holder.length, holder=holder)
 
 
 def widest(types: Sequence[Type]) -> Type:
@@ -49,6 +65,8 @@ def _wider(first: Type, second: Type) -> Type:
         return max(first, second, key=NUMBERS.index)
     if first.name == second.name == "tuple" and len(first.items) == len(second.items):
         return Type("tuple", tuple(map(_wider, first.items, second.items)))
+    if first.holder and second.holder:
+        raise Refusal("one name can stand for several parts only if they are of the same list")
     raise Refusal(f"one value cannot be both {first.name} and {second.name}, or change its length")
 
 

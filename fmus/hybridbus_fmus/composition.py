@@ -76,6 +76,16 @@ class Part:
     def configure(self, h: float) -> None:
         """Work out the constants for steps of `h` seconds."""
 
+    def hold_still(self, settled: bool) -> bool:
+        """For a linear analysis, stop what never rests, such as a clock. Return whether that was a search.
+
+        Until the plant has `settled`, a search should jump to its best point instead.
+        """
+        return False
+
+    def smooth_next_step(self) -> None:
+        """For a linear analysis, keep the next step clear of rules that have no derivative."""
+
 
 P = TypeVar("P", bound=Part)
 

@@ -63,6 +63,10 @@ class BusUnit(Model):
             return self.current_max
         return self.current_min if current < self.current_min else current
 
+    def smooth_next_step(self) -> None:
+        # So `amperes_per_watt` sees no turn of the voltage.
+        self.earlier_voltage = self.offer_voltage
+
     def amperes_per_watt(self) -> float:
         """For turning a power into the current of the coming offer.
 

@@ -56,6 +56,10 @@ class Tracker(Model):
         """The nearest ratio of bus to source voltage that the converter can make."""
         return clip(duty, 1.0 if self.converter == BOOST else 1e-3, 1.0 if self.converter == BUCK else 1e3)
 
+    def hold_still(self, settled: bool) -> bool:
+        self.tracker_period = self.trim_period = 1e30 if settled else 1e-30
+        return True
+
     def move_due(self, period: float) -> bool:
         """Whether `tracker_clock` holds another period; if so, it is used up."""
         if self.tracker_clock < 0.999999 * period:

@@ -147,6 +147,11 @@ class DcLink(TwoTerminals):
         else:
             self.integral += self.stiffness * self.integral_share * (self.target - self.held_voltage())
 
+    def smooth_next_step(self) -> None:
+        super().smooth_next_step()
+        # Widens the test for a limit in `settle`, so that a nudge does not pass for one.
+        self.settled_current_max *= 1e3
+
     def step(self, time: float, h: float) -> None:
         gain = self.response if h > 0.0 else 1.0
         expected = self.follow_power(gain) if self.control == POWER else self.hold_voltage(gain)

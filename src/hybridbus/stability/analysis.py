@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from hybridbus_fmus.declaration import parameter
-from hybridbus_fmus.elements.tracker import Tracker
 from hybridbus_master.network import MAIN_BUS
 
 from ..base.errors import InputError, Problem
@@ -261,8 +260,7 @@ def _notes(system: System, point: OperatingPoint) -> Iterator[str]:
         yield "Breakers and fuses do not act: a cable is open only if the scenario or an event opens it."
     if point.charges and replica.time > 0.0:
         yield "The stores have the charge with which the scenario starts."
-    trackers = [name for name, model in replica.models.items() if isinstance(model, Tracker)]
-    if climbing := [name for name in trackers if _hunts(replica.models[name])]:
+    if climbing := [name for name in replica.hold_still(settled=True) if _hunts(replica.models[name])]:
         yield f"Trackers are held at their best point, so their hunting is left out: {', '.join(climbing)}."
     if not replica.turbines:
         yield "With no stock wind turbine, the wind power of the response is fed straight into the bus."

@@ -6,16 +6,11 @@ from typing import Any
 
 from hybridbus_master.network import Cable, Network
 
+from ..linear.stepper import Target, has_happened
 from ..system.system import System
 
-# The name of a unit, bus or cable, and one of its keys.
-Target = tuple[str, str]
 # A cable's resistance goes as these keys to these powers, if it follows from them.
 RESISTANCE_POWERS = {"length": 1.0, "cross_section": -1.0}
-
-
-def has_happened(system: System, step: int, time: float) -> bool:
-    return step <= time / system.plan.step + 1e-6
 
 
 def frozen_network(system: System, time: float, changes: Mapping[Target, Any]) -> Network:

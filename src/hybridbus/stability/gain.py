@@ -7,10 +7,11 @@ from typing import Any
 from hybridbus_fmus.declaration import Variable, parameter
 
 from ..base.errors import InputError, Problem, suggest
+from ..linear.stepper import Target
 from ..scenario.fields import read_quantity
 from ..scenario.keys import Key, join_key, split_key
 from ..system.network import bus_key
-from .frozen_network import RESISTANCE_POWERS, Target
+from .frozen_network import RESISTANCE_POWERS
 from .replica import Replica
 
 # Without a range, the locus spans these multiples of the scenario's value.

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.errors import SimulationError
+from ..linear.differences import Differences
+from ..linear.stepper import Target
 from ..system.system import System
 from ..system.unit import STORE_ROLES
-from .frozen_network import Target
-from .linearisation import Differences, Linearisation, linearise
+from .linearisation import Linearisation, linearise
 from .replica import Replica
 from .stand_in import StandIn
 
@@ -51,10 +52,10 @@ def find_operating_point(
     restless = "bus.voltage"
     for settling in _ways_to_settle(system, step):
         replica = Replica(system, time, changes)
-        replica.hold_trackers(False)
+        replica.hold_still(settled=False)
         for length, count in settling:
             _run(replica, length, count, charges)
-        replica.hold_trackers(True)
+        replica.hold_still(settled=True)
         replica.smooth = True
         for iteration in range(_MOST_ITERATIONS):
             _run(replica, step, 1 if iteration else 3, charges)
@@ -114,6 +115,7 @@ def _newton_step(replica: Replica, linear: Linearisation, charges: list[int]) ->
 
 def _charge_states(replica: Replica, step: float) -> list[int]:
     """Of each store, the lasting state on which its `soc` depends most."""
+    replica.hold_still(settled=False)
     replica.step(step)
     differences = Differences(replica, step)
     written, charges = differences.written(), []

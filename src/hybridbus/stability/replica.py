@@ -3,39 +3,29 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from hybridbus_fmus import BusUnit, Model
-from hybridbus_fmus.elements.bank.module import Module
-from hybridbus_fmus.elements.source import Source
-from hybridbus_fmus.elements.tracker import Tracker
-from hybridbus_fmus.models.dc_link import DcLink
-from hybridbus_fmus.packaging.interface import element_name, split_element
+from hybridbus_fmus import BusUnit, Model, Source
+from hybridbus_fmus.flat_names import Place
 from hybridbus_master.bus import UNLIMITED_CURRENT, solve_bus, solve_rest, take_efficiency, take_offer
 from hybridbus_master.grid_layout import GridLayout
 from hybridbus_master.initialization import MOST_PASSES
 from hybridbus_master.network import Cable
-from hybridbus_master.plan import ONE, ZERO, SetEvent, SwitchEvent, Unit, port_signal
+from hybridbus_master.plan import ONE, ZERO, Unit, port_signal
 
 from ..base.errors import SimulationError
+from ..linear.stepper import PORT_OUTPUTS, Stepper, Target, place_of, set_by_events
 from ..system.system import System
-from .frozen_network import Target, frozen_network, has_happened
+from .frozen_network import frozen_network
 from .stand_in import PortStandIn
 
 # The small inputs of the linear model: extra watts from the turbines, and extra wind at their hubs.
 DISTURBANCES = ("wind_power", "wind_speed")
-_PORT_OUTPUTS = {"offered": "current", "current_min": "current_min", "current_max": "current_max"}
-_NEVER, _AT_ONCE = 1e30, 1e-30
-# By this much a link's test for being at a limit is widened, so that a nudge does not pass for one.
-_WINDUP_MARGIN = 1e3
-
-# A value's holder, such as a model's attributes or one of its tables, and its key there.
-Place = tuple[Any, Any]
 
 
-class Replica:
+class Replica(Stepper):
     """The system with its signals frozen, and its events applied, as of `time`.
 
     `changes` replace values of units, buses or cables. `states` names each entry of `read()`: the buses'
@@ -43,14 +33,19 @@ class Replica:
     """
 
     def __init__(self, system: System, time: float, changes: Mapping[Target, float] | None = None) -> None:
+        super().__init__()
         self.system, self.time = system, time
         self.wind_power = self.wind_speed = 0.0
         self.smooth = False
-        settings = {**_set_by_events(system, time), **(changes or {})}
+        settings = {**set_by_events(system, time), **(changes or {})}
         self.network = frozen_network(system, time, settings)
         self.models = {unit.name: self._instantiate(unit.name, settings) for unit in system.plan.units}
-        self.on_bus = {name: model for name, model in self.models.items() if isinstance(model, BusUnit)}
-        self.turbines = [m for m in self.models.values() if m.role == "wind" and isinstance(m, Source)]
+        self.on_bus = {
+            unit.name: cast(BusUnit, self.models[unit.name]) for unit in system.plan.units if unit.port
+        }
+        self.turbines = [
+            cast(Source, m) for m in self.models.values() if m.role == "wind" and hasattr(m, "supply")
+        ]
         for turbine in self.turbines:
             self._tap(turbine)
         # The last port takes the extra wind power where there is no turbine.
@@ -64,9 +59,6 @@ class Replica:
         ]
         self._wire_transfers(signals)
         self._initialize()
-        for model in self.models.values():
-            if isinstance(model, Module):
-                model.clocks_run = False
         self._lay_out(signals)
 
     @property
@@ -109,7 +101,7 @@ class Replica:
             extra = self.wind_power / (len(self.turbines) * turbine.efficiency)
             supply(captured + extra, lost, generated + extra, h)
 
-        vars(turbine)["supply"] = disturbed
+        setattr(turbine, "supply", disturbed)  # noqa: B010, since mypy lets no method be assigned
 
     def _signals(self) -> dict[str, Place]:
         instant = np.array([self.time])
@@ -118,14 +110,16 @@ class Replica:
         places |= {ZERO: ([0.0], 0), ONE: ([1.0], 0)}
         places |= {name: (getattr(self._grid, table), at) for name, (table, at) in self._layout.places()}
         for unit in self.system.plan.units:
-            held = vars(self.models[unit.name])
-            places |= {output.signal: _place(held, output.variable) for output in unit.outputs}
+            model = self.models[unit.name]
+            places |= {output.signal: place_of(model, output.variable) for output in unit.outputs}
             if unit.port:
-                places |= {f"{unit.name}:{signal}": (held, name) for signal, name in _PORT_OUTPUTS.items()}
+                places |= {
+                    f"{unit.name}:{signal}": place_of(model, name) for signal, name in PORT_OUTPUTS.items()
+                }
                 # The master keeps no mean for a unit that settles its own offer.
-                metered = "mean_current" in held
+                metered = "mean_current" in model.variables
                 places[port_signal(unit.name, "mean_current")] = (
-                    (held, "mean_current") if metered else ([0.0], 0)
+                    place_of(model, "mean_current") if metered else ([0.0], 0)
                 )
         return places
 
@@ -148,7 +142,7 @@ class Replica:
             every_step = link.every_step or is_wind
             feeds.append(
                 (
-                    _place(vars(self.models[unit.name]), link.variable),
+                    place_of(self.models[unit.name], link.variable),
                     link.offset if fixed is None else fixed,
                     terms,
                     every_step,
@@ -210,53 +204,18 @@ class Replica:
             before = now
 
     def _lay_out(self, signals: Mapping[str, Place]) -> None:
-        self.states: list[Target] = [(name, "voltage") for name in self._layout.buses]
-        self.states += [(name, "current") for name in self._layout.cables]
-        self._reals: list[Place] = [signals[".".join(state)] for state in self.states]
+        for names, quantity in ((self._layout.buses, "voltage"), (self._layout.cables, "current")):
+            for name in names:
+                self.add_state((name, quantity), signals[f"{name}.{quantity}"])
         read = {term.signal for unit in self.system.plan.units for link in unit.inputs for term in link.terms}
         others = {port_signal(name, "current"): (name, "current") for name in self._layout.ports}
         others |= {f"{name}.fault_current": (name, "fault_current") for name in self._layout.buses}
         for signal in filter(read.__contains__, others):
-            self.states.append(others[signal])
-            self._reals.append(signals[signal])
+            self.add_state(others[signal], signals[signal])
         # The solve starts from the transfers' last flows, so they too are put back.
-        self._switches: list[Place] = [(self._grid.current, side) for side, _ in self._sides]
+        self._switches += [(self._grid.current, side) for side, _ in self._sides]
         for unit, model in self.models.items():
-            held = vars(model)
-            self._switches.append((held, "_configured_step"))
-            for name, variable in model.variables.items():
-                if variable.causality not in ("state", "output"):
-                    continue
-                if variable.kind != "real":
-                    self._switches.append((held, name))
-                elif variable.discrete:
-                    self._switches += [(held[name], index) for index in range(variable.size)]
-                elif variable.size:
-                    self.states += [(unit, element_name(name, index)) for index in range(variable.size)]
-                    self._reals += [(held[name], index) for index in range(variable.size)]
-                else:
-                    self.states.append((unit, name))
-                    self._reals.append((held, name))
-
-    def read(self) -> np.ndarray:
-        return np.array([holder[key] for holder, key in self._reals], float)
-
-    def write(self, values: list[float]) -> None:
-        for (holder, key), value in zip(self._reals, values, strict=True):
-            holder[key] = value
-
-    def write_some(self, indices: list[int], values: np.ndarray) -> None:
-        for index, value in zip(indices, values.tolist(), strict=True):
-            holder, key = self._reals[index]
-            holder[key] = value
-
-    def read_switches(self) -> list[Any]:
-        """The states that are not reals."""
-        return [holder[key] for holder, key in self._switches]
-
-    def write_switches(self, values: list[Any]) -> None:
-        for (holder, key), value in zip(self._switches, values, strict=True):
-            holder[key] = value
+            self.add_model(unit, model)
 
     @contextmanager
     def excursion(self) -> Iterator[None]:
@@ -275,12 +234,6 @@ class Replica:
         links = (link for link in planned.inputs if link.variable == variable)
         return any(all(term.signal in self.system.signals for term in link.terms) for link in links)
 
-    def hold_trackers(self, held: bool) -> None:
-        """Hill climbers never rest. Either stop them where they are, or have them jump to the best point."""
-        for model in self.models.values():
-            if isinstance(model, Tracker):
-                model.tracker_period = model.trim_period = _NEVER if held else _AT_ONCE
-
     def step(self, h: float) -> None:
         """One communication step, in the master's order.
 
@@ -288,10 +241,7 @@ class Replica:
         derivative, and leaves alone any motion that the step resolves.
         """
         if self.smooth:
-            for unit in self.on_bus.values():
-                unit.earlier_voltage = unit.offer_voltage
-                if isinstance(unit, DcLink):
-                    unit.settled_current_max *= _WINDUP_MARGIN
+            self.smooth_next_step()
         for name in self.models:
             self._visit(name, h)
         self._take_offers()
@@ -299,36 +249,3 @@ class Replica:
         for unit, _, bus in self._ports:
             if isinstance(unit, PortStandIn):
                 unit.meter(self._bus[bus])
-
-    def step_and_watch(self, h: float) -> list[int]:
-        """Take a step, and return the states that it may have set. Tables cannot be watched, so all count."""
-        assigned = set()
-
-        def assign(model: Model, name: str, value: Any) -> None:
-            assigned.add((id(vars(model)), name))
-            vars(model)[name] = value
-
-        classes = [(model, type(model)) for model in self.models.values()]
-        for model, own in classes:
-            model.__class__ = type(own.__name__, (own,), {"__setattr__": assign})
-        self.step(h)
-        for model, own in classes:
-            object.__setattr__(model, "__class__", own)
-        places = enumerate(self._reals)
-        return [index for index, (of, key) in places if isinstance(of, list) or (id(of), key) in assigned]
-
-
-def _place(held: dict[str, Any], variable: str) -> Place:
-    name, index = split_element(variable)
-    return (held, name) if index is None else (held[name], index)
-
-
-def past_events(system: System, time: float) -> list[SetEvent | SwitchEvent]:
-    past = (event for event in system.plan.events if has_happened(system, event.step, time))
-    return sorted(past, key=lambda event: event.step)
-
-
-def _set_by_events(system: System, time: float) -> dict[Target, Any]:
-    """A trip is among them, since it also sets the unit's `connected`."""
-    events = (event for event in past_events(system, time) if isinstance(event, SetEvent))
-    return {(event.unit, event.variable): event.value for event in events}

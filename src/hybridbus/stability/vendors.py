@@ -6,12 +6,13 @@ from dataclasses import replace
 from hybridbus_master.plan import Input, Output, SetEvent, Term, Unit
 
 from ..base.errors import InputError
+from ..linear.stepper import past_events
 from ..system.system import System
 from ..system.unit import STORE_ROLES
 from .identification import Measurement, NotIdentifiable, identify
 from .linearisation import typical_power
 from .operating_point import NoSteadyState, OperatingPoint, find_operating_point
-from .replica import Replica, past_events
+from .replica import Replica
 from .stand_in import stand_in, variable_name
 
 _MOST_ROUNDS = 5

@@ -142,6 +142,10 @@ class Module(CellLaw, TwoTanks, SideReactions, ChargeStages, Heat, Ageing):
         self.module_energy = energy
         self.kinetic_clock += h
 
+    def hold_still(self, settled: bool) -> bool:
+        self.clocks_run = False
+        return False
+
     def is_tick_due(self) -> bool:
         return self.kinetic_clock > self.tick_due and self.clocks_run
 

@@ -1,0 +1,1 @@
+"""Linear models, derived from the models' own code by finite differences."""

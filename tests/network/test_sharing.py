@@ -3,7 +3,6 @@
 import pytest
 
 from hybridbus.api.scenario import system_of
-from hybridbus.system.sizes import rated_power
 from network.plants import battery, bus, cable, plant, refusal, rows
 
 OHMS, LOAD_OHMS = {"near": 0.02, "far": 0.2}, 5.0
@@ -31,7 +30,7 @@ def currents(last):
 @pytest.mark.parametrize(("step", "duration"), [("1 ms", "1 s"), ("10 s", "5 min")])
 def test_droop_shares_as_the_closed_form_says(tmp_path, step, duration):
     scenario = two_stores(tmp_path, step, duration)
-    droop_ohms = 0.03 * 400**2 / rated_power(system_of(scenario).units["near_store"])
+    droop_ohms = 0.03 * 400**2 / system_of(scenario).units["near_store"].rated_power
     siemens = [1 / (droop_ohms + ohms) for ohms in OHMS.values()]
     voltage = 400 * sum(siemens) / (sum(siemens) + 1 / LOAD_OHMS)
     last = rows(scenario.run()).iloc[-1]

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from hybridbus.api.scenario import system_of
-from hybridbus.system.sizes import rated_power
 from network.plants import battery, bus, cable, plant, rows
 
 pytestmark = pytest.mark.skipif(not shutil.which("ngspice"), reason="needs ngspice on the PATH")
@@ -51,7 +50,7 @@ def both(folder, event, switched_ohms, load_ohms):
     amperes = VOLTS / (load_ohms + OHMS) if load_ohms else 0.0
     netlist = NETLIST.format(
         volts=VOLTS,
-        droop=DROOP * VOLTS**2 / rated_power(system_of(scenario).units["source"]),
+        droop=DROOP * VOLTS**2 / system_of(scenario).units["source"].rated_power,
         near_farads=NEAR_FARADS,
         far_farads=FAR_FARADS,
         ohms=OHMS,

@@ -101,12 +101,15 @@ def decoded(array):
     return values.reshape([int(size) for size in array.get("shape", "-1").split(",")])
 
 
+NAMES = {"solar": "PV", "wind": "Wind", "generator": "Diesel"}
+
+
 def assert_adds_up(summary, by_date):
     energy, system = summary["energy"], summary["system"]
     kwh = {"Wh": 1e-3, "kWh": 1.0, "MWh": 1e3}
     sums = {
         column.title: column.values.sum() * kwh.get(column.unit, 1.0)
-        for column in period_columns(summary, by_date)
+        for column in period_columns(summary, NAMES, by_date)
         if not column.extreme
     }
     expected = {

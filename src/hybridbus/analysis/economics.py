@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..base.constants import JOULES_PER_KWH, YEAR
+from hybridbus_fmus.capabilities import DIESEL
+
+from ..base.constants import YEAR
 from ..base.quantities import format_duration
 from ..scenario.network_schema import Cable, CableCost
 from ..system.analysis_settings import Cost, Economics
@@ -25,26 +27,31 @@ def economic_figures(system: System, prices: Economics, summary: Figures) -> dic
         Project(prices.project_life, prices.discount_rate),
         Outlook(summary, prices.project_life),
     )
-    units, costs = summary["units"], system.analysis.costs
+    plant, units, costs = system.plant, summary["units"], system.analysis.costs
     grid_costs = _grid_costs(system, prices, summary, outlook)
     items = {}
-    for name, unit in units.items():
-        if name in costs or unit["role"] in ("diesel", "grid"):
+    for name, unit in plant.units.items():
+        if name in costs or unit.kind in ("generator", "grid"):
             cost, hours = costs.get(name) or Cost(), outlook.of_unit(name, "run_hours")
-            running = {
-                "fuel": outlook.of_unit(name, "fuel_l") * prices.fuel_price,
+            price = plant.fuel_of(unit).price if unit.kind == "generator" else 0.0
+            yearly = {
+                "om": cost.yearly_upkeep() + hours * cost.hourly_upkeep(),
+                "fuel": outlook.of_unit(name, "fuel_used") * price,
                 "grid": grid_costs.get(name, 0.0),
             }
-            item = _unit_item(cost, hours, running)
+            item = Item(cost.first_cost(), cost.replacement_cost(), None, yearly)
             items[name] = _with_lives(item, cost, _store_of(system, name, units), hours, project, outlook)
     cables = {
         name: _cable_item(cable.table) for name, cable in system.network.cables.items() if cable.table.cost
     }
     items |= cables
     none = outlook.yearly(lambda _: 0.0)
-    fuel = sum((outlook.of_unit(name, "fuel_l") for name in units), none)
+    burnt = {
+        fuel: sum((outlook.of_unit(unit.name, "fuel_used") for unit in plant.burning(fuel)), none)
+        for fuel in plant.fuels
+    }
     bought, sold = sum((_traded_kwh(name, outlook) for name in grid_costs), np.array([none, none]))
-    co2 = fuel * prices.fuel_co2 + bought * prices.grid_co2
+    co2 = sum((used * plant.fuels[fuel].co2 for fuel, used in burnt.items()), bought * prices.grid_co2)
     delivered = outlook.yearly(lambda figures: figures["served_kwh"]) + sold
     unserved = outlook.yearly(lambda figures: figures["unserved_kwh"])
     penalties = unserved * prices.unserved_price + co2 / 1e3 * prices.co2_price
@@ -69,7 +76,8 @@ def economic_figures(system: System, prices: Economics, summary: Figures) -> dic
         "annualised_cost": annualised,
         "cost_of_energy": annualised / project.levelised(delivered) if delivered.any() else None,
         "delivered_kwh_per_year": project.mean(delivered),
-        "fuel_l_per_year": project.mean(fuel),
+        "fuel_l_per_year": project.mean(burnt.get(DIESEL.name, none)),
+        "fuels_per_year": {fuel: project.mean(used) for fuel, used in burnt.items()},
         "co2_kg_per_year": project.mean(co2),
         "extrapolated": summary["simulated_s"] < YEAR,
         "notes": [*_basis_notes(summary, outlook, project), *_omission_notes(system, summary)],
@@ -93,7 +101,7 @@ def _grid_costs(
     system: System, prices: Economics, summary: Figures, outlook: Outlook
 ) -> dict[str, np.ndarray]:
     """For each grid unit and year. A tariff has one bill, which they share by the energy that they trade."""
-    grids = [name for name in system.port_names if summary["units"][name]["role"] == "grid"]
+    grids = [name for name in system.port_names if system.units[name].kind == "grid"]
     traded = {name: _traded_kwh(name, outlook) for name in grids}
     if not (system.tariff and system.tariff.stated):
         return {
@@ -110,20 +118,6 @@ def _store_of(system: System, name: str, units: Figures) -> Figures:
         return {}
     figures: Figures = units[system.units[name].behind or name]
     return figures
-
-
-def _unit_item(cost: Cost, hours: np.ndarray, running: dict[str, Any]) -> Item:
-    kw, kwh = (cost.rated_power or 0.0) / 1e3, (cost.energy or 0.0) / JOULES_PER_KWH
-
-    def sized(fixed: float | None, per_kw: float | None, per_kwh: float | None) -> float:
-        return (fixed or 0.0) + (per_kw or 0.0) * kw + (per_kwh or 0.0) * kwh
-
-    capital = sized(cost.capital, cost.capital_per_kw, cost.capital_per_kwh)
-    replacement = (cost.replacement, cost.replacement_per_kw, cost.replacement_per_kwh)
-    upkeep = sized(cost.om_per_year, cost.om_per_kw_year, cost.om_per_kwh_year)
-    yearly = {"om": upkeep + hours * sized(cost.om_per_hour, cost.om_per_kw_hour, None), **running}
-    item = Item(capital, capital, None, yearly)
-    return item if replacement == (None, None, None) else replace(item, replacement=sized(*replacement))
 
 
 def _cable_item(cable: Cable) -> Item:
@@ -210,13 +204,11 @@ def _basis_notes(summary: Figures, outlook: Outlook, project: Project) -> list[s
 def _omission_notes(system: System, summary: Figures) -> list[str]:
     notes = []
     units = summary["units"]
-    if unknown := [
-        name for name, unit in units.items() if unit["role"] == "diesel" and unit["fuel_l"] is None
-    ]:
+    if unknown := [name for name, unit in units.items() if unit.get("fuel_used", 0.0) is None]:
         notes.append(f"Fuel and its CO₂ are left out for want of a fuel output: {', '.join(unknown)}.")
     if summary["energy"]["grid_import_kwh"] and "grid_co2" not in system.document.data.get("economics", {}):
         notes.append("The CO₂ of grid power is left out, since no grid_co2 is given.")
-    equipment = (name for name, unit in units.items() if unit["role"] not in ("load", "controller"))
+    equipment = (name for name, unit in units.items() if unit["kind"] not in ("load", "controller"))
     if unpriced := [name for name in equipment if name not in system.analysis.costs]:
         notes.append(f"No cost table is given for: {', '.join(unpriced)}.")
     cables = system.network.cables

@@ -9,7 +9,6 @@ from ..base.constants import YEAR
 from ..results.chunk import Chunk
 from ..system.analysis_settings import gives_soc
 from ..system.lifespans import ASSUMED_CHEMISTRY, ages_itself
-from ..system.sizes import rated_energy
 from ..system.system import System
 from .ultracapacitor_ageing import UltracapacitorAgeing
 from .wear import DEPTH_EDGES, Wear
@@ -30,9 +29,9 @@ class StoreLife:
         unit, timing = system.units[name], system.timing
         self._life = life = system.analysis.lives[name]
         self._unit, self._lifespan = unit, system.analysis.lifespans[name]
-        self._soc_row = list(system.recorded).index(unit.signal("soc")) if gives_soc(unit) else None
+        self._soc_row = list(system.recorded).index(unit.signal(unit.soc)) if gives_soc(unit) else None
         self._power_row = system.port_names.index(name) if unit.port else None
-        self._soc_per_watt = timing.step / (life.energy or rated_energy(unit) or np.inf)
+        self._soc_per_watt = timing.step / (life.energy or unit.rated_energy or np.inf)
         self._steps_per_hour = max(round(3600.0 / timing.step), 1)
         self._wear, self._hourly = Wear(self._lifespan.curve), Wear(self._lifespan.curve)
         self._ageing = UltracapacitorAgeing(unit, life) if life.chemistry == "ultracapacitor" else None

@@ -17,8 +17,8 @@ from .hybridisation import Mission, suggestion
 from .life import StoreLife
 from .years import Years
 
-# Units of these roles make the mission, with the network's losses; the rest are there to meet it.
-_MISSION_ROLES = ("wind", "solar", "load", "other")
+# Units of these kinds make the mission, with the network's losses; the rest are there to meet it.
+_MISSION_KINDS = ("wind", "solar", "load", "other")
 
 
 class RunAnalysis:
@@ -28,7 +28,7 @@ class RunAnalysis:
         self._mission_rows = [
             row
             for row, name in enumerate(system.port_names)
-            if system.units[name].role in _MISSION_ROLES and name not in self._stores
+            if system.units[name].kind in _MISSION_KINDS and name not in self._stores
         ]
         self._mission = Mission(system.timing.step)
         self._losses = NetworkLosses(system)

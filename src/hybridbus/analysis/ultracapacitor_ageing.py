@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from ..plant.unit import UnitSpec
 from ..system.analysis_settings import Life
-from ..system.unit import UnitSpec
 
 CELL_VOLTAGE = 2.7
 # Life doubles for each 10 K cooler, and grows 1.3 times for each 0.1 V less on a 2.7 V cell.

@@ -10,7 +10,6 @@ import fmpy
 import jinja2
 
 from hybridbus_fmus import BusUnit, Model
-from hybridbus_fmus.elements.transfer import TwoTerminals
 from hybridbus_fmus.packaging.identity import is_stock
 
 from ..base.quantities import format_duration
@@ -64,7 +63,7 @@ def document_model(fmu: Path, model: type[Model], engine: str, origin: str) -> N
         origin=origin,
         equations=_equations(model),
         on_the_bus=issubclass(model, BusUnit),
-        two_terminals=issubclass(model, TwoTerminals),
+        two_terminals="to_voltage" in model.variables,
         late=[name for name, variable in model.variables.items() if variable.late],
         **_contents(fmu, engine),
     )

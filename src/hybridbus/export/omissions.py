@@ -34,7 +34,7 @@ def plans_left_outside(system: System, subject: str) -> list[str]:
         f'{subject} will not plan ahead for "{manager.name}", as only a run in hybridbus does that. Unless '
         "the importer supplies its planned inputs, it acts as self_consumption on a grid and as "
         "load_following off it."
-        for manager in system.planners
+        for manager in system.plant.planners
     ]
 
 

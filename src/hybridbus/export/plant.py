@@ -12,10 +12,10 @@ from hybridbus_master.plan import BUS_VOLTAGE, Input, SetEvent, Term, Unit
 
 from ..api.scenario import Scenario, system_of
 from ..base.errors import InputError
+from ..plant.network import bus_key
+from ..plant.unit import UnitSpec
 from ..run.engines import building_natively
-from ..system.network import bus_key
 from ..system.system import System
-from ..system.unit import UnitSpec
 from .network import network_output
 from .plant_code import POWER, PlantSource, plant_unit
 
@@ -125,7 +125,7 @@ def _is_open(system: System, unit: UnitSpec, link: Input) -> bool:
         return False
     changed = {(event.unit, event.variable) for event in system.plan.events if isinstance(event, SetEvent)}
     return (
-        unit.role != "controller" or link.variable in unit.settings or (unit.name, link.variable) in changed
+        unit.kind != "controller" or link.variable in unit.settings or (unit.name, link.variable) in changed
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from hybridbus_fmus import Model
 
 from ..base.errors import InputError, Problem
+from ..plant.unit import UnitSpec
 from ..scenario.document import Document
 from ..scenario.fields import read_quantity
 from ..scenario.findings import Findings
@@ -16,7 +17,6 @@ from ..scenario.keys import Key, join_key
 from ..scenario.schema import Placement
 from ..system.stock import read_stock_unit
 from ..system.system import System
-from ..system.unit import UnitSpec
 
 # The bus that the stock models' defaults suit.
 _USUAL_VOLTAGE = 110.0

@@ -8,7 +8,6 @@ from typing import Any
 from hybridbus_fmus import Model
 from hybridbus_fmus.catalogue import stock_models
 from hybridbus_fmus.declaration import Variable
-from hybridbus_fmus.elements.transfer import TwoTerminals
 
 from ..base.constants import YEAR
 from ..base.quantities import format_duration
@@ -31,7 +30,7 @@ def end_keys(model: type[Model]) -> dict[str, str]:
         "from": 'The bus that it draws from when power flows forward; by default "bus"',
         "to": "The bus that it leads to",
     }
-    return ends if issubclass(model, TwoTerminals) else {}
+    return ends if "to_voltage" in model.variables else {}
 
 
 def list_models() -> dict[str, str]:

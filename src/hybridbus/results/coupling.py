@@ -8,7 +8,7 @@ from hybridbus_master.rocking import rocking_advice, round_down
 from ..base.constants import JOULES_PER_KWH
 from ..base.errors import Problem
 from ..base.quantities import format_duration
-from ..system.unit import UnitSpec
+from ..plant.unit import UnitSpec
 from .record import RunRecord
 
 # The gross error, as a share of the energy through the port, from which the step counts as too long.

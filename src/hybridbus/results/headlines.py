@@ -39,6 +39,19 @@ def format_number(value: float, digits: int = 3) -> str:
     return f"{value + 0.0:.{digits}g}"
 
 
+def fuel_symbol(unit: str) -> str:
+    return {"l": "L", "m3": "m³"}.get(unit, unit)
+
+
+def format_fuel(amount: float, unit: str) -> str:
+    return f"{format_number(amount)} {fuel_symbol(unit)}"
+
+
+def in_words(name: str) -> str:
+    """Return "Fuel cell" for fuel_cell, and keep the capitals of "LPG"."""
+    return name[:1].upper() + name[1:].replace("_", " ")
+
+
 def format_money(amount: float, currency: str) -> str:
     return f"{format_number(amount)} {currency}".rstrip()
 
@@ -166,6 +179,22 @@ def _network(summary: Summary) -> Iterator[Headline]:
             yield Headline(title, format_energy(kwh), "" if kind == "fault" else share)
 
 
+def _fuels(summary: Summary) -> Summary:
+    """A stored summary may have the figures of diesel alone."""
+    system = summary["system"]
+    if "fuels" in system or not any(unit["role"] == "diesel" for unit in summary["units"].values()):
+        return dict(system.get("fuels", {}))
+    duty = {"run_hours": system["diesel_hours"], "starts": system["diesel_starts"]}
+    return {
+        "diesel": {
+            "unit": "l",
+            "used": system["fuel_l"],
+            "energy_kwh": summary["energy"]["diesel_kwh"],
+            **duty,
+        }
+    }
+
+
 def _generation(summary: Summary) -> Iterator[Headline]:
     energy, system = summary["energy"], summary["system"]
     if energy["curtailed_kwh"] is not None:
@@ -173,14 +202,14 @@ def _generation(summary: Summary) -> Iterator[Headline]:
     if energy["grid_import_kwh"] or energy["grid_export_kwh"]:
         yield Headline("From the grid", _beyond_rounding(energy, "grid_import_kwh"))
         yield Headline("To the grid", _beyond_rounding(energy, "grid_export_kwh"))
-    if any(unit["role"] == "diesel" for unit in summary["units"].values()):
-        hours, starts = system["diesel_hours"], system["diesel_starts"]
+    for name, fuel in _fuels(summary).items():
+        hours, starts, label = fuel["run_hours"], fuel["starts"], in_words(name)
         running = f"{hours:,.0f} h" if hours > 48 else format_duration(3600 * hours)
         duty = f"ran {running}, {starts:,} start{'' if starts == 1 else 's'}"
-        if system["fuel_l"] is None:
-            yield Headline("Diesel", format_energy(energy["diesel_kwh"]), duty)
+        if fuel["used"] is None:
+            yield Headline(label, format_energy(fuel["energy_kwh"]), duty)
         else:
-            yield Headline("Diesel fuel", f"{format_number(system['fuel_l'])} L", duty)
+            yield Headline(f"{label} fuel", format_fuel(fuel["used"], fuel["unit"]), duty)
     for label, key in (("Renewable fraction", "renewable_fraction"), ("System efficiency", "efficiency")):
         if system[key] is not None:
             yield Headline(label, format_share(system[key]))
@@ -200,7 +229,8 @@ def _lives(summary: Summary) -> Iterator[Headline]:
 
 def has_saving(summary: Summary) -> bool:
     return any(
-        unit["role"] not in ("grid", "load", "link", "controller") for unit in summary["units"].values()
+        unit.get("kind", unit["role"]) not in ("grid", "load", "link", "controller")
+        for unit in summary["units"].values()
     )
 
 

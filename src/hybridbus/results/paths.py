@@ -5,9 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from typing import NamedTuple
 
-from ..system.cables import CableSpec
-from ..system.links import held_bus
-from ..system.network import Network
+from ..plant.cables import CableSpec
+from ..plant.network import Network
 from ..system.system import System
 
 
@@ -58,7 +57,7 @@ def ways_from(roots: Iterable[str], edges: Iterable[Edge]) -> dict[str, Way]:
 
 def held_buses(system: System) -> list[str]:
     """Those on which a unit or a link holds the voltage."""
-    buses = (held_bus(unit) if unit.to_bus else unit.holds_bus and unit.bus for unit in system.units.values())
+    buses = (unit.held_bus if unit.to_bus else unit.holds_bus and unit.bus for unit in system.units.values())
     return list(dict.fromkeys(bus for bus in buses if bus))
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..base.constants import JOULES_PER_KWH
 from ..base.errors import Problem
-from ..system.unit import RENEWABLE_ROLES, STORE_ROLES, UnitSpec
+from ..plant.unit import RENEWABLE_KINDS, STORE_KINDS, UnitSpec
 from .record import RunRecord
 
 # A smaller change in the state of charge may be rounding.
@@ -25,11 +25,11 @@ def _contradiction(record: RunRecord, unit: UnitSpec, figures: Mapping[str, Mapp
     # What it tried to do counts, whether or not the bus let it.
     given = own["energy_out_kwh"] + (own.get("curtailed_kwh", 0.0) if unit.adapter else 0.0)
     taken = own["energy_in_kwh"] + (own.get("unserved_kwh", 0.0) if unit.adapter else 0.0)
-    if unit.role in ("load", "dump") and given > taken:
+    if unit.kind in ("load", "dump") and given > taken:
         return f"is a load, but generated {given:.3g} kWh and used {taken:.3g} kWh"
-    if unit.role in (*RENEWABLE_ROLES, "diesel") and taken > given:
+    if unit.kind in (*RENEWABLE_KINDS, "generator") and taken > given:
         return f"is a source, but used {taken:.3g} kWh and generated {given:.3g} kWh"
-    if own["role"] not in STORE_ROLES or not unit.gives("soc"):
+    if own["kind"] not in STORE_KINDS or not unit.gives("soc"):
         return ""
     # A charge of exactly zero at the start may only mean that the FMU had not stepped.
     change = (record.gain(unit.name, "soc") or 0.0) if record.initial.get(unit.signal("soc")) else 0.0

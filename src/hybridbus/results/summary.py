@@ -11,11 +11,12 @@ from hybridbus_master.network import MAIN_BUS
 
 from ..base.constants import JOULES_PER_KWH
 from ..base.warnings import summary_entries
+from ..plant.unit import STORE_KINDS, UnitSpec
 from ..scenario.keys import join_key
-from ..system.unit import RENEWABLE_ROLES, STORE_ROLES, UnitSpec
 from . import balance
 from .coupling import coupling_figures, coupling_warnings
 from .network_figures import bus_figures, event_log, network_energies, network_figures
+from .plant_totals import Figures, energies, fuel_figures, fuel_totals, total
 from .record import RunRecord
 from .signs import sign_warnings
 from .warnings import result_warnings
@@ -31,7 +32,7 @@ _LIBRARIES = ("hybridbus", "pythonfmu", "fmpy", "numba", "numpy", "pandas", "sci
 
 def summarize(record: RunRecord) -> dict[str, Any]:
     system = record.system
-    units = {name: _unit(record, unit) for name, unit in system.units.items() if not unit.serves}
+    units = {name: _unit(record, unit) for name, unit in system.plant.units.items()}
     energy = _energy(record, units)
     warnings = [
         *record.warnings,
@@ -68,6 +69,7 @@ def _unit(record: RunRecord, unit: UnitSpec) -> dict[str, Any]:
     figures: dict[str, Any] = {
         "model": unit.label,
         "role": unit.role,
+        "kind": unit.kind,
         "energy_out_kwh": 0.0,
         "energy_in_kwh": 0.0,
     }
@@ -78,8 +80,8 @@ def _unit(record: RunRecord, unit: UnitSpec) -> dict[str, Any]:
             "power_min_w": totals.power.lowest[row],
             "power_max_w": totals.power.highest[row],
         }
-        if unit.role == "diesel":
-            figures |= _engine(record, unit, row)
+        if unit.kind == "generator":
+            figures |= _generator(record, unit, row)
     for name in unit.names("output"):
         counts_energy = (
             name.startswith("energy_") and name != "energy_capacity" and unit.pins[name].declared.unit == "J"
@@ -104,69 +106,56 @@ def _unit(record: RunRecord, unit: UnitSpec) -> dict[str, Any]:
 
 def _adapter(record: RunRecord, adapter: UnitSpec) -> dict[str, float]:
     """The figures that a stock unit of its role has, and any other that is not zero."""
-    usual = _LOAD_FIGURES if adapter.role == "load" else ("curtailed_kwh",)
+    usual = _LOAD_FIGURES if adapter.kind == "load" else ("curtailed_kwh",)
     gains = (
         (key, record.gain(adapter.name, output), scale) for key, (output, scale) in _ADAPTER_FIGURES.items()
     )
     return {key: gain / scale for key, gain, scale in gains if gain or (gain is not None and key in usual)}
 
 
-def _engine(record: RunRecord, unit: UnitSpec, row: int) -> dict[str, Any]:
-    """A set that does not count its hours and starts is taken to run whenever it delivers."""
-    totals, step = record.totals, record.system.timing.step
-    seconds, starts = record.gain(unit.name, "run_time"), record.gain(unit.name, "starts")
+def _generator(record: RunRecord, unit: UnitSpec, row: int) -> dict[str, Any]:
+    """One that does not count its hours and starts is taken to run whenever it delivers."""
+    totals, step, own = record.totals, record.system.timing.step, unit.generator
+    seconds, starts = (record.gain(unit.name, each) for each in (own.run_time, own.starts))
     return {
-        "fuel_l": record.gain(unit.name, "fuel"),
+        **fuel_figures(unit, record.gain(unit.name, own.fuel_used)),
         "run_hours": (totals.steps_delivering[row] * step if seconds is None else seconds) / 3600.0,
         "starts": int(totals.delivery_starts[row] if starts is None else starts),
         "max_ramp_w_per_s": totals.largest_power_change[row] / step,
     }
 
 
-def _sum(units: Mapping[str, Mapping[str, Any]], key: str, *roles: str) -> float:
-    return float(sum(unit.get(key) or 0.0 for unit in units.values() if not roles or unit["role"] in roles))
-
-
-def _energy(record: RunRecord, units: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
+def _energy(record: RunRecord, units: Figures) -> dict[str, Any]:
     """What only the units' books can tell is None unless they were closed."""
-    loads = [unit for unit in units.values() if unit["role"] == "load"]
+    plant = record.system.plant
     from_books = {
-        key: _sum(units, key) if record.final else None
+        key: total(units, key, plant.units.values()) if record.final else None
         for key in ("unserved_kwh", "curtailed_kwh", "loss_kwh")
     }
     of_network = network_energies(record)
     if from_books["loss_kwh"] is not None:
         from_books["loss_kwh"] += sum(of_network.values())
-    if any(unit["role"] == "link" for unit in units.values()):
-        of_network["link_loss_kwh"] = _sum(units, "loss_kwh", "link")
+    if links := plant.of_kind("link"):
+        of_network["link_loss_kwh"] = total(units, "loss_kwh", links)
     return {
-        "served_kwh": float(sum(unit.get("consumed_kwh", unit["energy_in_kwh"]) for unit in loads)),
-        "renewable_kwh": _sum(units, "energy_out_kwh", *RENEWABLE_ROLES),
-        "diesel_kwh": _sum(units, "energy_out_kwh", "diesel"),
-        "grid_import_kwh": _sum(units, "energy_out_kwh", "grid"),
-        "grid_export_kwh": _sum(units, "energy_in_kwh", "grid"),
-        "storage_out_kwh": _sum(units, "energy_out_kwh", *STORE_ROLES),
-        "storage_in_kwh": _sum(units, "energy_in_kwh", *STORE_ROLES),
+        **energies(plant, units),
+        "storage_out_kwh": total(units, "energy_out_kwh", plant.of_kind(*STORE_KINDS)),
+        "storage_in_kwh": total(units, "energy_in_kwh", plant.of_kind(*STORE_KINDS)),
         **from_books,
         **of_network,
         "numerical_damping_kwh": balance.numerical_damping(record) / JOULES_PER_KWH,
     }
 
 
-def _system(
-    record: RunRecord, units: Mapping[str, Mapping[str, Any]], energy: Mapping[str, Any]
-) -> dict[str, Any]:
-    seconds = record.totals.steps * record.system.timing.step
-    renewable = max(energy["renewable_kwh"] - _sum(units, "energy_in_kwh", "dump"), 0.0)
-    generated = renewable + energy["diesel_kwh"] + energy["grid_import_kwh"]
-    useful = energy["served_kwh"] + _sum(units, "consumed_kwh", "grid")
+def _system(record: RunRecord, units: Figures, energy: Mapping[str, Any]) -> dict[str, Any]:
+    plant, seconds = record.system.plant, record.totals.steps * record.system.timing.step
+    renewable = max(energy["renewable_kwh"] - total(units, "energy_in_kwh", plant.of_kind("dump")), 0.0)
+    generated = renewable + energy["generator_kwh"] + energy["grid_import_kwh"]
+    useful = energy["served_kwh"] + total(units, "consumed_kwh", plant.of_kind("grid"))
     shed_time = max((unit.get("shed_time_s", 0.0) for unit in units.values()), default=0.0)
     closed = bool(record.final and seconds)
-    fuel_known = all(unit.get("fuel_l") is not None for unit in units.values() if unit["role"] == "diesel")
     return {
-        "fuel_l": _sum(units, "fuel_l") if fuel_known else None,
-        "diesel_hours": _sum(units, "run_hours"),
-        "diesel_starts": int(_sum(units, "starts")),
+        **fuel_totals(plant, units),
         "loss_of_load_probability": min(shed_time / seconds, 1.0) if closed else None,
         "renewable_fraction": renewable / generated if generated else None,
         "efficiency": useful / (useful + energy["loss_kwh"]) if closed and useful else None,

@@ -40,10 +40,14 @@ class Totals:
     def __init__(self, system: System) -> None:
         self.ports = {name: row for row, name in enumerate(system.port_names)}
         recorded = list(system.recorded)
-        stores = [name for name in system.units if f"{name}.soc" in recorded]
+        stores = {
+            name: unit.signal(unit.soc)
+            for name, unit in system.units.items()
+            if unit.signal(unit.soc) in recorded
+        }
         self.socs = {name: row for row, name in enumerate(stores)}
-        self._soc_rows = [recorded.index(f"{name}.soc") for name in stores]
-        self._engines = [row for name, row in self.ports.items() if system.units[name].role == "diesel"]
+        self._soc_rows = [recorded.index(signal) for signal in stores.values()]
+        self._generators = [row for name, row in self.ports.items() if system.units[name].kind == "generator"]
         self._band = system.voltage_band
         self.steps = 0
         self.voltage, self.soc = Spread(1), Spread(len(stores))
@@ -54,7 +58,7 @@ class Totals:
         self.network = NetworkTotals(system)
         self.snapshots = Snapshots(system)
         self.steps_out_of_band = 0
-        # For diesel sets only.
+        # For generators only.
         self.largest_power_change = np.zeros(len(self.ports))
         self.steps_delivering = np.zeros(len(self.ports), int)
         self.delivery_starts = np.zeros(len(self.ports), int)
@@ -69,8 +73,8 @@ class Totals:
         np.maximum(self.power.highest, flows.highest, out=self.power.highest)
         self.power_out_sum += flows.given
         self.power_in_sum += flows.taken
-        for row in self._engines:
-            self._watch_engine(row, chunk)
+        for row in self._generators:
+            self._watch_generator(row, chunk)
         for row, recorded in enumerate(self._soc_rows):
             self.soc.update(row, chunk.recorded[recorded], chunk)
         self.network.update(chunk)
@@ -93,7 +97,7 @@ class Totals:
             stepped = chunk.voltage[chunk.steps]
             self.steps_out_of_band += int(np.count_nonzero((stepped < floor) | (stepped > ceiling)))
 
-    def _watch_engine(self, row: int, chunk: Chunk) -> None:
+    def _watch_generator(self, row: int, chunk: Chunk) -> None:
         power, before = chunk.powers[row], self._last_powers[row]
         changes = _changes(power, before)
         self.largest_power_change[row] = max(self.largest_power_change[row], changes.max(), -changes.min())

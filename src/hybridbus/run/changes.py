@@ -31,7 +31,7 @@ class Changes:
     def __init__(self, system: System, reviewed: Sequence[int]) -> None:
         self._system, self._reviewed = system, reviewed
         self._actions = Actions(system.units, system.network)
-        self._notified = notified([unit for unit in system.units.values() if not unit.serves])
+        self._notified = notified(system.plant)
         self._settings: dict[str, UnitSetting | WeatherSetting] = {}
         self.pending: list[Event] = []
         self.weather: dict[int, Signal] = {}

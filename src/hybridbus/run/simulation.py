@@ -35,7 +35,7 @@ def simulate(
     Further `reducers` see every sample. Without `overlap` the run keeps to one core.
     """
     on_progress = (lambda steps: progress(steps, system.timing.steps)) if progress else lambda _steps: None
-    if realtime is not None or system.planners:
+    if realtime is not None or system.plant.planners:
         from .stepping import Run
 
         with Run(

@@ -199,7 +199,7 @@ def _locus(locus: Locus) -> dict[str, Any]:
 
 def _warnings(point: OperatingPoint, locus: Locus, stable: bool, error: float) -> Iterator[Problem]:
     system, step = point.replica.system, point.linear.step
-    for manager in system.planners:
+    for manager in system.plant.planners:
         yield Problem(
             f'no plan is made for "{manager.name}", so the operating point is that of its rules: '
             "self_consumption on a grid and load_following off it",

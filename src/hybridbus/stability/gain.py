@@ -8,9 +8,9 @@ from hybridbus_fmus.declaration import Variable, parameter
 
 from ..base.errors import InputError, Problem, suggest
 from ..linear.stepper import Target
+from ..plant.network import bus_key
 from ..scenario.fields import read_quantity
 from ..scenario.keys import Key, join_key, split_key
-from ..system.network import bus_key
 from .frozen_network import RESISTANCE_POWERS
 from .replica import Replica
 

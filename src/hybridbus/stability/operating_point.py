@@ -8,8 +8,8 @@ import numpy as np
 from ..base.errors import SimulationError
 from ..linear.differences import Differences
 from ..linear.stepper import Target
+from ..plant.unit import STORE_KINDS
 from ..system.system import System
-from ..system.unit import STORE_ROLES
 from .linearisation import Linearisation, linearise
 from .replica import Replica
 from .stand_in import StandIn
@@ -122,7 +122,7 @@ def _charge_states(replica: Replica, step: float) -> list[int]:
     for name, model in replica.models.items():
         if isinstance(model, StandIn):
             charges += [replica.states.index((name, mode)) for mode in model.charges]
-        elif model.role in STORE_ROLES and (name, "soc") in replica.states:
+        elif model.role in STORE_KINDS and (name, "soc") in replica.states:
             soc = replica.states.index((name, "soc"))
             own = (index for index in written if replica.states[index][0] == name)
             # Upwards, since an empty store may show no charge however far down it is.

@@ -7,8 +7,8 @@ from hybridbus_master.plan import Input, Output, SetEvent, Term, Unit
 
 from ..base.errors import InputError
 from ..linear.stepper import past_events
+from ..plant.unit import STORE_KINDS
 from ..system.system import System
-from ..system.unit import STORE_ROLES
 from .identification import Measurement, NotIdentifiable, identify
 from .linearisation import typical_power
 from .operating_point import NoSteadyState, OperatingPoint, find_operating_point
@@ -121,7 +121,7 @@ def _with_stand_ins(
     events = [event for event in system.plan.events if event.unit not in measured]
     for unit in vendors:
         spec = specs[unit.name]
-        is_store = spec.role in STORE_ROLES or spec.behind is not None or spec.stiff
+        is_store = spec.role in STORE_KINDS or spec.behind is not None or spec.stiff
         model = stand_in(measured[unit.name], unit.port, spec.constants, is_store)
         specs[unit.name] = replace(spec, model=model, values={})
         inputs = [replace(link, variable=variable_name(link.signal)) for link in unit.inputs]

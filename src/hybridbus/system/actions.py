@@ -12,10 +12,10 @@ from hybridbus_master.plan import SetEvent, SwitchEvent, Value
 
 from ..base.errors import suggest
 from ..inputs.weather import WEATHER_VARIABLES
+from ..plant.network import Network
+from ..plant.unit import Pin, UnitSpec
 from ..scenario.fields import LARGEST_QUANTITY, SMALLEST_QUANTITY, read_quantity
 from ..scenario.keys import Key
-from .network import Network
-from .unit import Pin, UnitSpec
 from .values import read_value
 
 

@@ -7,19 +7,28 @@ from typing import Annotated
 
 from pydantic import Field
 
+from ..base.constants import JOULES_PER_KWH
+from ..plant.cables import CableSpec
+from ..plant.unit import STORE_KINDS, UnitSpec
 from ..scenario.fields import Amount, Table, in_unit
 from ..scenario.findings import Findings
 from ..scenario.keys import Key
-from .cables import CableSpec
 from .chemistries import Chemistry
 from .lifespans import Energy, Life, Years, evident_chemistry, lifespan, limit_service
-from .sizes import rated_energy, rated_power
-from .unit import STORE_ROLES, UnitSpec
 
 # Tables that any unit may have.
 ANALYSIS_KEYS = ("life", "cost")
 
 _ULTRACAPACITOR_KEYS = ("temperature", "rated_temperature", "rated_voltage", "thermal_resistance")
+
+
+class FuelPrice(Table):
+    """Of a fuel other than diesel, in place of what its generator's model declares."""
+
+    price: Amount | None = None
+    """Per unit in which the model counts the fuel."""
+    co2: Amount | None = None
+    """Kilograms of CO₂ from burning one such unit."""
 
 
 class Economics(Table):
@@ -32,7 +41,7 @@ class Economics(Table):
     discount_rate: Annotated[float, in_unit("1", -0.5, 1.0)] = 0.06
     """Real rate, net of inflation."""
     fuel_price: Amount = 0.0
-    """Per litre."""
+    """Per litre of diesel."""
     grid_price: Amount = 0.0
     """Per kWh bought from the grid."""
     export_price: Amount = 0.0
@@ -46,9 +55,11 @@ class Economics(Table):
     om_per_year: Amount = 0.0
     """Operation and maintenance that belongs to no unit."""
     fuel_co2: Annotated[float, in_unit("kg/l", 0.0, 100.0)] = 2.68
-    """CO₂ from burning fuel; a bare number is in kg/l."""
+    """CO₂ from burning diesel; a bare number is in kg/l."""
     grid_co2: Annotated[float, in_unit("kg/kWh", 0.0, 100.0)] = 0.0
     """CO₂ of energy from the grid; a bare number is in kg/kWh."""
+    fuels: dict[str, FuelPrice] = Field(default_factory=dict)
+    """A table for each other fuel, by its name."""
 
 
 class Cost(Table):
@@ -73,17 +84,34 @@ class Cost(Table):
     om_per_kwh_year: Amount = 0.0
     """Operation and maintenance per kWh that a store holds and year."""
     om_per_hour: Amount = 0.0
-    """Operation and maintenance per hour that a diesel set runs."""
+    """Operation and maintenance per hour that a generator runs."""
     om_per_kw_hour: Amount = 0.0
     """The same, per kW of its rated power."""
     lifetime: Years | None = None
     """Age at which the unit is replaced, unless it wears out sooner; a bare number is in years."""
     running_life: Annotated[float, in_unit("h", 1.0)] | None = None
-    """Running time after which a diesel set is replaced; a bare number is in hours."""
+    """Running time after which a generator is replaced; a bare number is in hours."""
     rated_power: Annotated[float, in_unit("W", positive=True)] | None = None
     """The power that prices per kW refer to; by default the unit's own."""
     energy: Energy | None = None
     """The energy that prices per kWh refer to; by default the store's own."""
+
+    def _sized(self, fixed: float | None, per_kw: float | None, per_kwh: float | None = None) -> float:
+        kw, kwh = (self.rated_power or 0.0) / 1e3, (self.energy or 0.0) / JOULES_PER_KWH
+        return (fixed or 0.0) + (per_kw or 0.0) * kw + (per_kwh or 0.0) * kwh
+
+    def first_cost(self) -> float:
+        return self._sized(self.capital, self.capital_per_kw, self.capital_per_kwh)
+
+    def replacement_cost(self) -> float:
+        prices = (self.replacement, self.replacement_per_kw, self.replacement_per_kwh)
+        return self.first_cost() if prices == (None, None, None) else self._sized(*prices)
+
+    def yearly_upkeep(self) -> float:
+        return self._sized(self.om_per_year, self.om_per_kw_year, self.om_per_kwh_year)
+
+    def hourly_upkeep(self) -> float:
+        return self._sized(self.om_per_hour, self.om_per_kw_hour)
 
 
 @dataclass(frozen=True)
@@ -118,11 +146,11 @@ def read_analysis_settings(
     priced = [cable for cable in cables.values() if cable.table.cost]
     for cable in priced:
         _check_cable_cost(cable, findings)
-    return AnalysisSettings(lives, costs, _read_economics(units, bool(costs or priced), findings), lifespans)
+    return AnalysisSettings(lives, costs, _read_economics(bool(costs or priced), findings), lifespans)
 
 
 def gives_soc(unit: UnitSpec) -> bool:
-    return unit.gives("soc") and unit.pins["soc"].declared.recorded
+    return bool(unit.soc) and unit.pins[unit.soc].declared.recorded
 
 
 def _is_unread(unit: UnitSpec) -> bool:
@@ -132,16 +160,16 @@ def _is_unread(unit: UnitSpec) -> bool:
 
 def _read_life(unit: UnitSpec, written_under: str, findings: Findings) -> tuple[Life, Chemistry] | None:
     key, table = ("units", written_under, "life"), findings.document.data["units"][written_under]
-    if unit.role not in STORE_ROLES and not gives_soc(unit):
+    if unit.kind not in STORE_KINDS and not gives_soc(unit):
         if "life" not in table:
             return None
-        if unit.role != "other":
+        if unit.kind != "other":
             findings.refuse(key, "is for stores only; for other units give cost.lifetime")
             return None
     life = findings.table(Life, key, table.get("life", {}))
     if life is None:
         return None
-    if not gives_soc(unit) and not (unit.port and (life.energy or rated_energy(unit))):
+    if not gives_soc(unit) and not (unit.port and (life.energy or unit.rated_energy)):
         if "life" in table:
             findings.refuse(
                 key, 'needs a state of charge to count, or a unit on the bus and energy = "10 kWh"'
@@ -173,8 +201,8 @@ def _check_curve(life: Life, key: Key, findings: Findings) -> None:
 
 def _with_sizes(cost: Cost, unit: UnitSpec, store: UnitSpec, life: Life | None) -> Cost:
     sizes = {
-        "rated_power": cost.rated_power or rated_power(unit),
-        "energy": cost.energy or (life and life.energy) or rated_energy(store),
+        "rated_power": cost.rated_power or unit.rated_power,
+        "energy": cost.energy or (life and life.energy) or store.rated_energy,
     }
     return cost.model_copy(update=sizes)
 
@@ -183,8 +211,8 @@ def _check_cost(unit: UnitSpec, cost: Cost, findings: Findings) -> None:
     has_power, has_energy = (size or _is_unread(unit) for size in (cost.rated_power, cost.energy))
     for name in (name for name, value in cost if value):
         key = (*unit.key, "cost", name)
-        if name in ("om_per_hour", "om_per_kw_hour", "running_life") and unit.role != "diesel":
-            findings.refuse(key, "applies to diesel sets only")
+        if name in ("om_per_hour", "om_per_kw_hour", "running_life") and unit.kind != "generator":
+            findings.refuse(key, "applies to diesel sets and other generators only")
         elif "kwh" in name.split("_") and not has_energy:
             findings.refuse(key, 'the unit has no known capacity; add energy = "10 kWh" to its cost table')
         elif "kw" in name.split("_") and not has_power:
@@ -199,11 +227,7 @@ def _check_cable_cost(cable: CableSpec, findings: Findings) -> None:
             findings.refuse((*cable.key, "cost", name), cause)
 
 
-def _read_economics(units: Mapping[str, UnitSpec], has_costs: bool, findings: Findings) -> Economics | None:
+def _read_economics(has_costs: bool, findings: Findings) -> Economics | None:
     table = findings.document.data.get("economics", {} if has_costs else None)
     # The outline has already reported a value that is no table.
-    economics = findings.table(Economics, ("economics",), table) if isinstance(table, dict) else None
-    burns_fuel = any(unit.role == "diesel" for unit in units.values())
-    if economics and burns_fuel and "fuel_price" not in economics.model_fields_set:
-        findings.warn("no-fuel-price", ("economics", "fuel_price"), "is not given, so fuel costs nothing")
-    return economics
+    return findings.table(Economics, ("economics",), table) if isinstance(table, dict) else None

@@ -8,6 +8,9 @@ from hybridbus_master.plan import Plan
 from ..inputs.reader import SignalReader
 from ..inputs.signals import Piecewise
 from ..inputs.weather import WeatherSource
+from ..plant.network import read_network
+from ..plant.plant import Plant
+from ..plant.unit import UnitSpec
 from ..scenario.document import Document
 from ..scenario.findings import Findings
 from ..scenario.schema import Outline, Output, Simulation, Weather
@@ -17,16 +20,15 @@ from .analysis_settings import read_analysis_settings
 from .banks import voltage_band
 from .connections import Connector, weather_inputs
 from .events import EventReader
+from .fuels import read_fuels
 from .holding import check_holders, planned_network
 from .idle_keys import check_unit_keys
 from .idle_tables import check_table_keys
 from .management import brief_managers, with_notices
-from .network import read_network
 from .predictive import check_planners
 from .system import System
 from .tariffs.reader import TariffReader
 from .timing import read_timing
-from .unit import UnitSpec
 from .units_reader import UnitsReader
 from .years import read_growth, yearly_counters
 
@@ -51,7 +53,9 @@ def build_system(document: Document) -> System:
     reader = SignalReader(findings, simulation or Simulation.model_validate(_ANY_SIMULATION))
     tables = _of_type(document.data.get("units"), dict)
     units = UnitsReader(network, reader.simulation.duration, findings).read(tables)
-    brief_managers(list(units.values()), findings)
+    analysis = read_analysis_settings(units, network.cables, findings)
+    plant = Plant(dict(units), network, read_fuels(units, analysis.economics, findings))
+    brief_managers(plant, analysis.economics, findings)
     needs = [(quantity, unit.placement) for unit in units.values() for quantity in weather_inputs(unit)]
     weather = WeatherSource(
         section(Weather, "weather") or Weather.model_validate(_ANY_WEATHER), reader, needs
@@ -67,7 +71,7 @@ def build_system(document: Document) -> System:
         )
     prices = TariffReader(units, complete, reader)
     connector = Connector(
-        units, network, reader, weather, prices, read_growth(units, reader.simulation.duration, findings)
+        plant, reader, weather, prices, read_growth(units, reader.simulation.duration, findings)
     )
     inputs = {name: connector.inputs(unit) for name, unit in units.items()}
     asked = [*output.record, *yearly_counters(units, reader.simulation.duration)] if complete else []
@@ -79,11 +83,10 @@ def build_system(document: Document) -> System:
     tariff = prices.finish(calendar)
     if complete and "units" in document.data and (network.is_sound or len(network.buses) == 1):
         check_holders(units, network, events.network_events, findings)
-    analysis = read_analysis_settings(units, network.cables, findings)
     if timing and not findings.problems:
-        check_unit_keys(units, inputs, events.events, timing.step, findings)
-        check_table_keys(units, findings)
-        check_planners(units, tariff, analysis.economics, timing, findings)
+        check_unit_keys(plant, inputs, events.events, timing.step, findings)
+        check_table_keys(plant, findings)
+        check_planners(plant, tariff, timing, findings)
     findings.raise_problems()
     assert outline and timing
 
@@ -99,7 +102,7 @@ def build_system(document: Document) -> System:
         units=planning.plan_units(units, inputs, recorded),
         inputs=tuple(signals),
         channels=planning.channels(units, recorded),
-        events=with_notices(events.events, list(units.values())),
+        events=with_notices(events.events, plant),
     )
     banks: dict[str, list[UnitSpec]] = {}
     for unit in (unit for unit in units.values() if unit.stiff):
@@ -109,7 +112,7 @@ def build_system(document: Document) -> System:
         title=outline.title or document.path.stem,
         description=outline.description.strip(),
         simulation=simulation,
-        network=network,
+        plant=plant,
         voltage_bands={
             name: voltage_band(bus, banks.get(network.islands[name], ()))
             for name, bus in network.buses.items()

@@ -3,17 +3,15 @@
 import importlib.util
 import sys
 import traceback
-from functools import cache
 from pathlib import Path
 
-from hybridbus_fmus import Model
-from hybridbus_fmus.catalogue import models_in, stock_models
+from hybridbus_fmus import Model, catalogue
 from hybridbus_fmus.packaging.units import base_unit
 
 from ..base.errors import InputError, Problem, suggest
+from ..plant.declared import check_declaration
 from ..scenario.document import Document
 from ..scenario.findings import Findings
-from .unit import ROLES
 
 
 def split_model_file(name: str) -> tuple[str, str]:
@@ -22,19 +20,12 @@ def split_model_file(name: str) -> tuple[str, str]:
     return (file, model) if file.endswith(".py") else ("", name)
 
 
-@cache
 def stock_model(name: str) -> type[Model]:
     """Raises ValueError."""
-    # Most are in a module of their name, and then the others need not be loaded.
-    module = f"{stock_models.__module__}.{name}"
-    if name.isidentifier() and importlib.util.find_spec(module):
-        for model in models_in(importlib.import_module(module)):
-            if model.name == name:
-                return model
-    models = stock_models()
-    if name not in models:
-        raise ValueError(f'"{name}" is not a model{suggest(name, models)}')
-    return models[name]
+    try:
+        return catalogue.stock_model(name)
+    except KeyError:
+        raise ValueError(f'"{name}" is not a model{suggest(name, catalogue.stock_models())}') from None
 
 
 def find_model(name: str, findings: Findings) -> type[Model]:
@@ -56,14 +47,14 @@ def own_model(path: Path, digest: str, name: str = "") -> type[Model]:
     module_name = f"hybridbus_own_{digest[:16]}"
     if module_name not in sys.modules or not Path(sys.modules[module_name].__file__ or "").exists():
         _import(path, module_name)
-    models = {model.name: model for model in models_in(sys.modules[module_name])}
+    models = {model.name: model for model in catalogue.models_in(sys.modules[module_name])}
     if not models:
         raise InputError(Problem('defines no model: a subclass of Model with a line name = "..."', str(path)))
     if name not in models and (name or len(models) > 1):
         raise InputError(Problem(f'say which model, as "{path.name}:NAME"{suggest(name, models)}', str(path)))
     model = models[name] if name else next(iter(models.values()))
     try:
-        _check_declaration(model)
+        _check_model(model)
     except ValueError as error:
         raise InputError(Problem(str(error), str(path), place=model.__name__)) from None
     return model
@@ -85,10 +76,9 @@ def _import(path: Path, module_name: str) -> None:
         raise InputError(Problem(f"{type(error).__name__}: {error}", str(path), line)) from None
 
 
-def _check_declaration(model: type[Model]) -> None:
+def _check_model(model: type[Model]) -> None:
     if not (model.name.isascii() and model.name.isidentifier()):
         raise ValueError("its name may hold only letters, digits and underscores")
-    if model.role not in ROLES:
-        raise ValueError(f'"{model.role}" is not a role{suggest(model.role, ROLES)}')
     for variable in model.variables.values():
         base_unit(variable.unit or "1")
+    check_declaration(model)

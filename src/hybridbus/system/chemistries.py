@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from hybridbus_fmus.datasheets import cycle_curve_values
-from hybridbus_fmus.elements.bank.ageing import LINEAR, SQUARE_ROOT, YEAR
 from hybridbus_fmus.presets.battery import MICRO_CYCLE_DEPTH, MICRO_CYCLE_EXPONENT, PRESETS
+
+from ..base.constants import YEAR
 
 # A battery's parameters that say how it ages.
 AGEING_KEYS = (
@@ -63,13 +64,13 @@ class Chemistry:
         curve = CycleCurve(
             values["cycle_depths"][:points], values["cycle_counts"][:points], values["small_cycle_exponent"]
         )
-        return cls(curve, values["calendar_life"] / YEAR, values["ageing"] in (SQUARE_ROOT, "square_root"))
+        return cls(curve, values["calendar_life"] / YEAR, values["ageing"] == "square_root")
 
     def values(self) -> dict[str, Any]:
         return cycle_curve_values(self.curve.depths, self.curve.cycles) | {
             "small_cycle_exponent": self.curve.exponent,
             "calendar_life": self.calendar_years * YEAR,
-            "ageing": SQUARE_ROOT if self.roots else LINEAR,
+            "ageing": "square_root" if self.roots else "linear",
         }
 
     def years(self, calendar_years: float, cycle_years: float | None) -> float:

@@ -14,14 +14,14 @@ from ..inputs.growth import Growing
 from ..inputs.reader import SignalReader
 from ..inputs.signals import Signal
 from ..inputs.weather import WEATHER_VARIABLES, WeatherSource
+from ..plant.link_ends import ends_of
+from ..plant.plant import Plant
+from ..plant.unit import STORE_KINDS, Pin, UnitSpec
 from ..scenario.fields import read_quantity
 from ..scenario.keys import Key
 from ..scenario.signal_schema import Link
 from .conventions import Conventions, Feed
-from .links import ends_of
-from .network import Network
 from .tariffs.reader import TARIFF_VARIABLES, TariffReader
-from .unit import HOLDING_ROLES, STORE_ROLES, Pin, UnitSpec
 
 
 def weather_inputs(unit: UnitSpec) -> list[str]:
@@ -55,16 +55,15 @@ class Connector:
 
     def __init__(
         self,
-        units: Mapping[str, UnitSpec],
-        network: Network,
+        plant: Plant,
         reader: SignalReader,
         weather: WeatherSource,
         prices: TariffReader,
         growth: Mapping[str, float],
     ) -> None:
-        self.prices, self.growth, self._network_signals = prices, growth, network.signals
-        self.units, self.reader, self.weather, self.findings = units, reader, weather, reader.findings
-        self.conventions = Conventions(list(units.values()))
+        self.prices, self.growth, self._network_signals = prices, growth, plant.network.signals
+        self.units, self.reader, self.weather, self.findings = plant.units, reader, weather, reader.findings
+        self.plant, self.conventions = plant, Conventions(plant)
         self.signals: dict[str, Signal] = {}
         self.variables: dict[str, Variable] = {}
 
@@ -78,30 +77,28 @@ class Connector:
 
     def _check_management(self, unit: UnitSpec) -> None:
         manager = unit.placement.manager
-        if manager and manager not in self.conventions.managers:
-            cause = f'"{manager}" is not an energy manager{suggest(manager, self.conventions.managers)}'
+        if manager and manager not in self.plant.managers:
+            cause = f'"{manager}" is not an energy manager{suggest(manager, self.plant.managers)}'
             self.findings.refuse((*unit.key, "manager"), cause)
-        elif manager and not any(
-            self.conventions.manager_of(end) for end in (ends_of(unit) if unit.to_bus else [unit])
-        ):
+        elif manager and not any(self.plant.manager_of(end) for end in ends_of(unit)):
             cause = f'"{manager}" cannot see this unit, since no cables lead from its bus to "{unit.bus}"'
             self.findings.refuse((*unit.key, "manager"), cause)
         elif (
             manager is None
-            and unit.role in HOLDING_ROLES
-            and self.conventions.managers
-            and not self.conventions.manager_of(unit)
+            and unit.capability.holds_bus
+            and self.plant.managers
+            and not self.plant.manager_of(unit)
         ):
             cause = "no manager commands it, as a manager sees only what cables lead to"
             self.findings.warn(
                 "unmanaged-unit", unit.key, f'{cause}; add one on this bus, or say manager = ""'
             )
-        if unit.role not in STORE_ROLES or not self.conventions.manager_of(unit):
+        if unit.kind not in STORE_KINDS or not self.plant.manager_of(unit):
             return
-        if not unit.gives("soc"):
+        if not unit.soc:
             cause = "gives no state of charge, so the energy manager cannot see it run empty; map signals.soc"
             self.findings.warn("unmanaged-unit", unit.key, cause)
-        if not (unit.stiff or unit.takes("current_reference") or unit.takes("power_reference")):
+        if not (unit.stiff or unit.storage.current_reference or unit.storage.power_reference):
             cause = "takes no command, so the energy manager counts on a store that it cannot steer"
             self.findings.warn(
                 "unmanaged-unit",
@@ -113,7 +110,7 @@ class Connector:
     def _with_demand(link: Input, unit: UnitSpec, inputs: list[Input]) -> Input:
         """A load's adapter starts from the demand that the FMU is given, in case that shows none yet."""
         demand = next((each for each in inputs if each.signal == unit.signal("power")), None)
-        if link.variable != "first_demand" or demand is None or unit.role != "load":
+        if link.variable != "first_demand" or demand is None or unit.kind != "load":
             return link
         pin = unit.pins["power"]
         terms = tuple(Term(term.signal, term.gain / pin.factor) for term in demand.terms)
@@ -141,11 +138,11 @@ class Connector:
         declared = pin.declared
         if pin.is_difference:
             value = _in_kelvin(value)
-        if value is None and name == "grid_voltage" and self.conventions.commits(unit):
+        if value is None and name == "grid_voltage" and unit.commits:
             # The manager reads what its grid unit will, since it steps first.
-            grid = self.conventions.only_grid(unit)
-            if grid and name in grid.settings:
-                return self._feed(grid, name, *grid.settings[name])
+            grid = self.plant.only_grid(unit)
+            if grid and (own := grid.exchange.grid_voltage) in grid.settings:
+                return self._feed(grid, own, *grid.settings[own])
         if value is None and name in WEATHER_VARIABLES:
             return Feed((Term(*self.weather.provide(name, unit.placement)),))
         if value is None and name == "price_level" and self.prices.exists:

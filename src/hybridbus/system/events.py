@@ -9,12 +9,12 @@ from hybridbus_master.plan import SetEvent, SwitchEvent
 
 from ..base.quantities import format_duration, format_si
 from ..inputs.weather import WeatherSource
+from ..plant.network import Network
+from ..plant.unit import UnitSpec
 from ..scenario.findings import Findings
 from ..scenario.keys import Key, flatten, join_key
 from ..scenario.schema import Event, Simulation
 from .actions import Actions, WeatherSetting
-from .network import Network
-from .unit import UnitSpec
 
 
 class EventReader:

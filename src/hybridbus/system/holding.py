@@ -5,10 +5,9 @@ from collections.abc import Mapping, Sequence
 from hybridbus_master import network as planned
 from hybridbus_master.network import MAIN_BUS, CableEvent, FaultEvent
 
+from ..plant.network import Network, bus_key
+from ..plant.unit import UnitSpec
 from ..scenario.findings import Findings
-from .links import held_bus
-from .network import Network, bus_key
-from .unit import UnitSpec
 
 Events = Sequence[CableEvent | FaultEvent]
 _MOST_NAMED = 4
@@ -26,7 +25,7 @@ def check_holders(
     links = [
         (bus, unit.bus if bus == unit.to_bus else unit.to_bus)
         for unit in units.values()
-        if unit.to_bus and (bus := held_bus(unit))
+        if unit.to_bus and (bus := unit.held_bus)
     ]
     for _ in links:
         held |= {islands[bus] for bus, supply in links if islands[supply] in held}
@@ -56,7 +55,7 @@ def planned_network(units: Mapping[str, UnitSpec], network: Network, events: Eve
     """A bus starts at its own voltage if it states one, or has a unit that holds it."""
     pinned = {name for name, bus in network.buses.items() if bus.initial_voltage}
     pinned |= {unit.bus for unit in units.values() if unit.holds_bus}
-    pinned |= {bus for unit in units.values() if unit.to_bus and (bus := held_bus(unit))}
+    pinned |= {bus for unit in units.values() if unit.to_bus and (bus := unit.held_bus)}
     pinned |= set(network.islands.values()) - {network.islands[bus] for bus in pinned}
     assert next(iter(network.buses)) == MAIN_BUS
     buses = (

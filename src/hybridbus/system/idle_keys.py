@@ -4,11 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from hybridbus_fmus.idle import Idle, idle_rules
+from hybridbus_fmus.packaging.identity import is_stock
 from hybridbus_master.plan import Input, SetEvent, SwitchEvent
 
+from ..plant.plant import Plant
+from ..plant.unit import UnitSpec
 from ..scenario.findings import Findings
-from .conventions import Conventions
-from .unit import UnitSpec
 from .values import meant_key
 
 Events = Sequence[SetEvent | SwitchEvent]
@@ -19,7 +20,7 @@ _CUT_OFF_KEYS = {
 
 
 def check_unit_keys(
-    units: Mapping[str, UnitSpec],
+    plant: Plant,
     inputs: Mapping[str, Sequence[Input]],
     events: Events,
     step: float,
@@ -27,8 +28,7 @@ def check_unit_keys(
 ) -> None:
     """A key is idle only if it stays so through every event."""
     used = {term.signal for links in inputs.values() for link in links for term in link.terms}
-    conventions = Conventions(list(units.values()))
-    for unit in units.values():
+    for unit in plant.units.values():
         if not unit.model or not unit.values:
             continue
         table = findings.document.data["units"][unit.name]
@@ -41,7 +41,7 @@ def check_unit_keys(
                 stages.append(stages[-1] | {event.variable: event.value})
         rules = [rule for rule in idle_rules(unit.model) if all(map(rule.when, stages))]
         if not has_lost_a_unit(findings):
-            rules += _in_this_plant(unit, conventions, own_events, used)
+            rules += _in_this_plant(unit, plant, own_events, used)
         for written, name in meant.items():
             _report(unit, written, name, rules, findings)
 
@@ -66,28 +66,27 @@ def _always(_values: Mapping[str, Any]) -> bool:
     return True
 
 
-def _in_this_plant(
-    unit: UnitSpec, conventions: Conventions, events: Events, used: set[str]
-) -> Iterator[Idle]:
+def _in_this_plant(unit: UnitSpec, plant: Plant, events: Events, used: set[str]) -> Iterator[Idle]:
     """The rules that hold because of what is, or is not, wired to the unit."""
-    manager = conventions.manager_of(unit)
+    manager = plant.manager_of(unit)
     set_by_events = {event.variable for event in events if isinstance(event, SetEvent)}
     commanded = set_by_events | set(unit.settings)
-    is_committed = bool(manager and (manager.label != "energy_manager" or conventions.commits(manager)))
-    if unit.label == "diesel" and not is_committed and not commanded & {"run", "connected"}:
+    is_committed = bool(manager and (manager.commits or not manager.control.strategy))
+    if (run := unit.named("run")) and not is_committed and not commanded & {run, "connected"}:
         cause = "on a set that always runs; a manager starts it under any strategy but frequency_split"
         # None of the three is refused, so that one file can be run under every strategy.
         yield Idle(cause, _always, warn="start_delay minimum_run_time minimum_stop_time")
-    if unit.label in ("diesel", "grid_inverter") and not is_committed and "dispatched" not in commanded:
+    if (dispatched := unit.named("dispatched")) and not is_committed and dispatched not in commanded:
         cause = "unless a manager dispatches the unit, as every strategy but frequency_split does"
-        yield Idle(cause, _always, **{"warn" if unit.role == "diesel" else "refuse": "backup_voltage"})
-    has_grid = bool(conventions.beside(unit, "grid"))
-    if "grid_online" not in commanded and (manager or not has_grid or unit.role != "battery" or unit.stiff):
+        is_new = unit.kind == "grid" and unit.model and is_stock(unit.model)
+        yield Idle(cause, _always, **{"refuse" if is_new else "warn": "backup_voltage"})
+    has_grid = bool(plant.beside(unit, "grid"))
+    if "grid_online" not in commanded and (manager or not has_grid or unit.kind != "battery" or unit.stiff):
         cause = "except on a battery behind a converter, with a grid connection and no manager"
         yield Idle(cause, _always, refuse="recharge_to")
     for output, keys in _CUT_OFF_KEYS.items():
-        if unit.label == "charge_controller" and unit.signal(output) not in used:
+        if unit.gives(output) and unit.signal(output) not in used:
             link = f'connected = {{ from = "{unit.signal(output)}" }}'
             yield Idle(f"on the plant until a unit follows it, as with {link}", _always, warn=keys)
-    if not conventions.managers:
+    if not plant.managers:
         yield Idle("without an energy manager", _always, warn="manager")

@@ -6,30 +6,29 @@ The first release accepted all of these, so each is a warning.
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from hybridbus_fmus.capabilities import DIESEL
+
 from ..inputs.weather import MEASURED_VARIABLES
+from ..plant.plant import Plant
+from ..plant.unit import UnitSpec
 from ..scenario.findings import Findings
 from ..scenario.keys import Key, flatten
 from ..scenario.schema import FileOptions
 from .connections import weather_inputs
 from .idle_keys import has_lost_a_unit
-from .unit import UnitSpec
 
 Causes = Iterator[tuple[Key, str]]
-_PRICES_OF_ROLE = {
-    "diesel": ("a diesel set", ("fuel_price", "fuel_co2")),
-    "grid": ("a grid connection", ("grid_price", "export_price", "grid_co2")),
-}
 
 
-def check_table_keys(units: Mapping[str, UnitSpec], findings: Findings) -> None:
-    data = findings.document.data
+def check_table_keys(plant: Plant, findings: Findings) -> None:
+    units, data = plant.units, findings.document.data
     weather = data.get("weather", {})
     idle = [each for unit in units.values() for each in _placement(unit, weather)]
     if not has_lost_a_unit(findings):
         idle += [
             *_weather(units, weather, has_tariff="tariff" in data),
             *_weather_events(units, data),
-            *_prices(units, data),
+            *_prices(plant, data),
         ]
     first_causes: dict[Key, str] = {}
     for key, cause in idle:
@@ -96,8 +95,10 @@ def _weather_events(units: Mapping[str, UnitSpec], data: Mapping[str, Any]) -> C
                 yield ("events", position, "set", *target), "as no unit takes it"
 
 
-def _prices(units: Mapping[str, UnitSpec], data: Mapping[str, Any]) -> Causes:
-    for role, (lack, names) in _PRICES_OF_ROLE.items():
-        if not any(unit.role == role for unit in units.values()):
-            stated = (name for name in names if name in data.get("economics", {}))
-            yield from ((("economics", name), f"without {lack}") for name in stated)
+def _prices(plant: Plant, data: Mapping[str, Any]) -> Causes:
+    for is_there, lack, names in (
+        (DIESEL.name in plant.fuels, "a diesel set", ("fuel_price", "fuel_co2")),
+        (plant.of_kind("grid"), "a grid connection", ("grid_price", "export_price", "grid_co2")),
+    ):
+        stated = (name for name in names if name in data.get("economics", {}) and not is_there)
+        yield from ((("economics", name), f"without {lack}") for name in stated)

@@ -5,13 +5,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from hybridbus_fmus.elements.bank.ageing import NONE, YEAR
 from hybridbus_fmus.presets.battery import IDEAL, LFP, PRESETS
 
+from ..base.constants import YEAR
+from ..plant.unit import UnitSpec
 from ..scenario.fields import Table, in_unit
-from .banks import set_values
 from .chemistries import AGEING_KEYS, CHEMISTRIES, Chemistry
-from .unit import UnitSpec
+from .values import read_value
 
 ASSUMED_CHEMISTRY = "lead_acid"
 
@@ -45,18 +45,22 @@ class Life(Table):
 
 
 def ages_itself(unit: UnitSpec) -> bool:
-    return unit.gives("calendar_wear") and unit.values.get("ageing", NONE) != NONE
+    return unit.gives("calendar_wear") and unit.option("ageing") not in ("", "none")
+
+
+def _own_laws(unit: UnitSpec) -> Chemistry:
+    return Chemistry.of(unit.values | {"ageing": unit.option("ageing")})
 
 
 def evident_chemistry(unit: UnitSpec, preset: object) -> str | None:
-    if unit.role == "ultracapacitor":
+    if unit.kind == "ultracapacitor":
         return "ultracapacitor"
     if "open_circuit_voltage" not in unit.values:
         return None
     if isinstance(preset, str) and preset in CHEMISTRIES:
         return preset
     # An exported battery has its preset's values, but not its name.
-    by_curve = (name for name, each in CHEMISTRIES.items() if each.curve == Chemistry.of(unit.values).curve)
+    by_curve = (name for name, each in CHEMISTRIES.items() if each.curve == _own_laws(unit).curve)
     is_lfp = unit.values["open_circuit_voltage"][:-1] == LFP["open_circuit_voltage"][:-1]
     return "lfp" if is_lfp else next(by_curve, ASSUMED_CHEMISTRY)
 
@@ -64,11 +68,7 @@ def evident_chemistry(unit: UnitSpec, preset: object) -> str | None:
 def lifespan(unit: UnitSpec, life: Life, chemistry: str | None) -> Chemistry:
     """The laws by which the unit ages. Those that its `life` table states become its model's own."""
     own = "cycle_depths" in unit.values and unit.gives("calendar_wear")
-    ages = (
-        Chemistry.of(unit.values)
-        if own and not life.chemistry
-        else CHEMISTRIES[chemistry or ASSUMED_CHEMISTRY]
-    )
+    ages = _own_laws(unit) if own and not life.chemistry else CHEMISTRIES[chemistry or ASSUMED_CHEMISTRY]
     preset = PRESETS.get(life.chemistry or "")
     changes: dict[str, Any] = {key: preset[key] for key in AGEING_KEYS} if preset else {}
     if life.depths and life.cycles:
@@ -80,12 +80,13 @@ def lifespan(unit: UnitSpec, life: Life, chemistry: str | None) -> Chemistry:
         # A stated life is that of this bank where it stands.
         ages = replace(ages, calendar_years=life.calendar_life, roots=False)
         changes |= {"activation_energy": 0.0, "soc_stress": IDEAL["soc_stress"]}
-    if ages_itself(unit) and ages != Chemistry.of(unit.values):
-        set_values(unit, changes | ages.values())
+    if ages_itself(unit) and ages != _own_laws(unit):
+        changes |= ages.values()
+        unit.set_values(changes | {"ageing": read_value(changes["ageing"], unit.declaration("ageing"))})
     return ages
 
 
 def limit_service(unit: UnitSpec, years: float | None) -> None:
     """A bank that its `cost` table replaces at some age is replaced then in the run too."""
     if years and ages_itself(unit) and not unit.values["service_life"]:
-        set_values(unit, {"service_life": years * YEAR})
+        unit.set_values({"service_life": years * YEAR})

@@ -1,42 +1,40 @@
 """What an energy manager is told of the units that it commands one by one."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from hybridbus_fmus.dispatch_limits import BOUNDLESS, MOST_SETS, MOST_SHARING
-from hybridbus_fmus.elements.dispatch.settings import GRID_STRATEGIES, STRATEGIES
-from hybridbus_fmus.models.diesel import Diesel
 from hybridbus_master.plan import SetEvent, SwitchEvent
 
 from ..base.constants import JOULES_PER_KWH
+from ..plant.plant import Plant
+from ..plant.unit import UnitSpec
 from ..scenario.findings import Findings
-from .banks import set_values
-from .conventions import Conventions
+from .analysis_settings import Economics
+from .fuels import fuel_weights, price_key
 from .idle_keys import has_lost_a_unit
-from .sharing import sharing_values
-from .sizes import rated_charge_power, rated_power
-from .unit import UnitSpec
 
-# A vendor's set is taken to be like the stock one, but to keep its own run and stop times.
-_USUAL_SET = {name: each.default for name, each in Diesel.variables.items()} | {"minimum_run_time": 0.0}
-_SET_TIMES = ("minimum_load", "start_delay", "minimum_run_time", "minimum_stop_time")
+_SET_FIGURES = ("minimum_load", "start_delay", "minimum_run_time", "minimum_stop_time")
+_NEED_GRID_AND_BATTERY = ("self_consumption", "peak_shaving", "time_of_use")
 _KEYS_FOR_A_GRID = ("peak_limit", "charge_to")
 
 
-def brief_managers(units: Sequence[UnitSpec], findings: Findings) -> None:
-    conventions = Conventions(units)
-    for manager in filter(conventions.commits, conventions.managers.values()):
-        batteries, grids = (conventions.managed(manager, role) for role in ("battery", "grid"))
+def brief_managers(plant: Plant, prices: Economics | None, findings: Findings) -> None:
+    for manager in plant.committers:
+        batteries, grids = (plant.managed(manager, kind) for kind in ("battery", "grid"))
         for battery in batteries:
             battery.steps_early = True
-        set_values(
-            manager, _of_sets(conventions.fleet(manager)) | _of_batteries(batteries) | _of_grids(grids)
-        )
-        if stores := conventions.steered_stores(manager):
-            set_values(manager, {"store_count": len(stores)})
+        fleet = plant.fleet(manager)
+        weights = fuel_weights(plant, (sets[0] for sets in fleet), prices)
+        for fuel in (fuel for fuel in weights if len(weights) > 1 and not plant.fuels[fuel].price):
+            cause = f'with no price for {fuel}, "{manager.name}" takes a kWh from each fuel to cost the same'
+            findings.warn("no-fuel-price", price_key(fuel), cause)
+        manager.set_values(_of_sets(fleet, weights) | _of_batteries(batteries) | _of_grids(grids))
+        if stores := plant.steered_stores(manager):
+            manager.set_values({"store_count": len(stores)})
         _check_plant(manager, bool(batteries), bool(grids), findings)
-    for manager in (each for each in conventions.managers.values() if each.values.get("secondary_control")):
-        sharing = conventions.sharing(manager)
+    for manager in (each for each in plant.managers.values() if each.values.get("secondary_control")):
+        sharing = plant.sharing(manager)
         if len(sharing) > MOST_SHARING:
             cause = f"takes up to {MOST_SHARING} units, and here are {len(sharing)}; add a second manager"
             findings.refuse((*manager.key, "secondary_control"), cause)
@@ -46,39 +44,60 @@ def brief_managers(units: Sequence[UnitSpec], findings: Findings) -> None:
             )
             findings.refuse((*manager.key, "secondary_control"), cause)
         else:
-            set_values(manager, sharing_values(sharing, manager.values["nominal_voltage"]))
+            manager.set_values(_of_sharing(sharing, manager.values["nominal_voltage"]))
 
 
-def _of_sets(fleet: list[list[UnitSpec]]) -> dict[str, Any]:
-    rows = [_of_set(sets) for sets in fleet]
-    rows += [_of_set([])] * (MOST_SETS - len(rows))
-    return {"set_count": len(fleet)} | {f"set_{key}": tuple(row[key] for row in rows) for key in rows[0]}
-
-
-def _of_set(sets: list[UnitSpec]) -> dict[str, float]:
-    """Several that are commanded as one have the timing and the fuel of the first."""
-    values = _USUAL_SET | (sets[0].values if sets else {})
-    rating = sum(unit.size or 0.0 for unit in sets)
-    return {name: float(values[name]) for name in _SET_TIMES} | {
-        "rated_power": rating if sets and all(unit.size for unit in sets) else BOUNDLESS,
-        "idle_fuel": values["fuel_idle"] * rating / JOULES_PER_KWH,
-        "marginal_fuel": values["fuel_slope"] / (JOULES_PER_KWH * values["rectifier_efficiency"]),
+def _padded(prefix: str, rows: list[dict[str, float]], spare: dict[str, float], size: int) -> dict[str, Any]:
+    """Return a manager's tables, which have a row for each unit and then `spare` ones."""
+    every = rows + [spare] * (size - len(rows))
+    return {f"{prefix}_count": len(rows)} | {
+        f"{prefix}_{key}": tuple(float(row[key]) for row in every) for key in spare
     }
+
+
+def _of_sets(fleet: list[list[UnitSpec]], weights: Mapping[str, float]) -> dict[str, Any]:
+    spare = dict.fromkeys((*_SET_FIGURES, "idle_fuel", "marginal_fuel"), 0.0) | {"rated_power": BOUNDLESS}
+    return _padded("set", [_of_set(sets, weights) for sets in fleet], spare, MOST_SETS)
+
+
+def _of_set(sets: list[UnitSpec], weights: Mapping[str, float]) -> dict[str, float]:
+    """Several that are commanded as one have the timing and the fuel of the first."""
+    first, rating = sets[0].generator, sum(unit.size or 0.0 for unit in sets)
+    weight = weights[first.fuel.name]
+    return {name: getattr(first, name) for name in _SET_FIGURES} | {
+        "rated_power": rating if all(unit.size for unit in sets) else BOUNDLESS,
+        "idle_fuel": weight * first.fuel_idle * rating / JOULES_PER_KWH,
+        "marginal_fuel": weight * first.fuel_slope / (JOULES_PER_KWH * first.output_efficiency),
+    }
+
+
+def _of_sharing(units: Sequence[UnitSpec], volts: float) -> dict[str, Any]:
+    rows = [
+        {
+            "power": (power := unit.rated_power or 0.0),
+            "droop": power / (unit.droop * volts**2),
+            "time": unit.generator.settling_time if unit.kind == "generator" else 0.0,
+            "is_set": unit.kind == "generator",
+        }
+        for unit in units
+    ]
+    return _padded("sharing", rows, dict.fromkeys(("power", "droop", "time", "is_set"), 0.0), MOST_SHARING)
 
 
 def _of_batteries(batteries: list[UnitSpec]) -> dict[str, Any]:
     sizes = [unit.size or 1.0 for unit in batteries]
-    ceilings = (size * unit.values.get("soc_max", 1.0) for size, unit in zip(sizes, batteries, strict=True))
+    ceilings = (size * unit.storage.soc_max for size, unit in zip(sizes, batteries, strict=True))
+    charging = (unit.storage.rated_charge_power or unit.rated_power or 0.0 for unit in batteries)
     return {
-        "battery_power": sum(rated_power(unit) or 0.0 for unit in batteries) + 0.0,
-        "battery_charge_power": sum(rated_charge_power(unit) or 0.0 for unit in batteries) + 0.0,
+        "battery_power": sum((unit.rated_power or 0.0 for unit in batteries), 0.0),
+        "battery_charge_power": sum(charging, 0.0),
         "battery_soc_max": min(sum(ceilings) / sum(sizes), 1.0) if batteries else 1.0,
     }
 
 
 def _of_grids(grids: list[UnitSpec]) -> dict[str, Any]:
     obeys = bool(grids) and all(
-        unit.takes("dispatched") and unit.takes("current_reference") for unit in grids
+        unit.exchange.dispatched and unit.exchange.current_reference for unit in grids
     )
     own = grids[0].values if len(grids) == 1 else {}
     names = ("trip_below", "trip_above", "reconnect_delay")
@@ -87,35 +106,34 @@ def _of_grids(grids: list[UnitSpec]) -> dict[str, Any]:
 
 def _check_plant(manager: UnitSpec, has_battery: bool, has_grid: bool, findings: Findings) -> None:
     table = findings.document.data["units"][manager.name]
-    strategy = STRATEGIES[manager.values["strategy"] - 1]
+    strategy = manager.control.strategy
     if (has_grid and has_battery) or has_lost_a_unit(findings):
         return
     lack = "a battery" if has_grid else "a grid connection"
-    if strategy in GRID_STRATEGIES and not (strategy == "backup" and has_grid):
+    if strategy in _NEED_GRID_AND_BATTERY or (strategy == "backup" and not has_grid):
         findings.refuse((*manager.key, "strategy"), f'"{strategy}" needs {lack} that this manager commands')
         return
     for key in (key for key in _KEYS_FOR_A_GRID if key in table):
         findings.refuse((*manager.key, key), f"has no effect without {lack}")
 
 
-def notified(units: Sequence[UnitSpec]) -> dict[tuple[str, str], tuple[str, str]]:
+def notified(plant: Plant) -> dict[tuple[str, str], tuple[str, str]]:
     """The manager steps before its grid unit, so it gets that unit's events too, to act in the same step.
 
     For each such unit and input, the manager and its own.
     """
-    conventions = Conventions(units)
     return {
         (grid.name, own): (manager.name, told)
-        for manager in filter(conventions.commits, conventions.managers.values())
-        if (grid := conventions.only_grid(manager))
-        for own, told in (("grid_voltage", "grid_voltage"), ("connected", "grid_connected"))
+        for manager in plant.committers
+        if (grid := plant.only_grid(manager))
+        for own, told in ((grid.exchange.grid_voltage, "grid_voltage"), ("connected", "grid_connected"))
     }
 
 
 def with_notices(
-    events: Sequence[SetEvent | SwitchEvent], units: Sequence[UnitSpec]
+    events: Sequence[SetEvent | SwitchEvent], plant: Plant
 ) -> tuple[SetEvent | SwitchEvent, ...]:
-    told = notified(units) if events else {}
+    told = notified(plant) if events else {}
     notices = (
         SetEvent(event.step, *told[event.unit, event.variable], event.value)
         for event in events

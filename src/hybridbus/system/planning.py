@@ -5,13 +5,14 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
+from hybridbus_fmus.capabilities import Capability
 from hybridbus_fmus.declaration import Variable
 from hybridbus_master.plan import BUS_VOLTAGE, Input, Output, Unit
 
 from ..base.errors import suggest
+from ..plant.network import Network
+from ..plant.unit import STEPPING_GROUPS, STORE_KINDS, UnitSpec
 from ..scenario.findings import Findings
-from .network import Network
-from .unit import STEPPING_GROUPS, STORE_ROLES, UnitSpec
 
 Inputs = Mapping[str, tuple[Input, ...]]
 # What an adapter counts, and the results show under the name of the unit that it serves.
@@ -78,17 +79,17 @@ def _column_sources(units: Mapping[str, UnitSpec]) -> dict[str, str]:
 
 def _steps_last(unit: UnitSpec) -> bool:
     """It is told the current that its converter or adapter has just worked out."""
-    return bool(unit.behind or (unit.adapter and unit.role in STORE_ROLES and unit.wired))
+    return bool(unit.behind or (unit.adapter and unit.kind in STORE_KINDS and unit.wired))
 
 
 def _turn(unit: UnitSpec) -> int:
-    """The groups of roles in order, with the stores that step early just before the controllers."""
-    group = next(turn for turn, roles in enumerate(STEPPING_GROUPS) if unit.role in roles)
+    """The groups of kinds in order, with the stores that step early just before the controllers."""
+    group = next(turn for turn, kinds in enumerate(STEPPING_GROUPS) if unit.kind in kinds)
     return 1 if unit.steps_early else group + (group > 0)
 
 
 def _stepping_order(units: Mapping[str, UnitSpec], inputs: Inputs) -> list[UnitSpec]:
-    """By role; within a group of roles, a unit that feeds another steps before it."""
+    """By kind; within a group of kinds, a unit that feeds another steps before it."""
     owners = {unit.signal(name): unit.name for unit in units.values() for name in unit.names("output")}
     owners |= {unit.port_signal("offered"): unit.face.name for unit in units.values()}
     order: list[UnitSpec] = []
@@ -121,13 +122,19 @@ def _with_adapters(units: Mapping[str, UnitSpec], inputs: Inputs) -> tuple[dict[
 def plan_units(units: dict[str, UnitSpec], inputs: Inputs, recorded: Mapping[str, str]) -> tuple[Unit, ...]:
     """Each adapter is added to `units`, for whatever builds or exports the plan's models.
 
-    There it has neither a role nor a port, since the unit that it serves shows both.
+    There it has neither a capability nor a port, since the unit that it serves shows both.
     """
     needed = set(channels(units, recorded))
     parts, inputs = _with_adapters(units, inputs)
     for adapter in (part for part in parts.values() if part.serves):
         units[adapter.name] = replace(
-            adapter, role="other", port=None, size=None, holds_bus=False, behind=adapter.serves
+            adapter,
+            role="other",
+            capability=Capability(),
+            port=None,
+            size=None,
+            holds_bus=False,
+            behind=adapter.serves,
         )
     needed |= {term.signal for links in inputs.values() for link in links for term in link.terms}
     transfers = [transfer for unit in units.values() for transfer in unit.transfers]

@@ -7,7 +7,7 @@ from typing import get_args
 from hybridbus_master.network import Reach
 from hybridbus_master.plan import ONE, PortQuantity, Term
 
-from .unit import UnitSpec
+from ..plant.unit import UnitSpec
 
 # What a unit does that is cut off from its manager: it runs, and holds its island. Other commands fall to
 # zero.

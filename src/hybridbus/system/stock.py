@@ -10,11 +10,11 @@ from hybridbus_fmus.packaging.interface import element_name
 from hybridbus_master.plan import Port
 
 from ..base.errors import suggest
+from ..plant.unit import STORE_KINDS, Pin, UnitSpec
 from ..scenario.findings import Findings
 from ..scenario.keys import Key
 from ..scenario.schema import Placement
 from .library_keys import library_keys
-from .unit import HOLDING_ROLES, STORE_ROLES, Pin, UnitSpec
 from .values import ambiguity_of, meant_key, per_model, read_value
 
 _PLACEMENT_INPUTS = {"hub_height": "wind_speed", "tilt": "irradiance", "azimuth": "irradiance"}
@@ -54,9 +54,11 @@ def read_stock_unit(
     if issubclass(model, BusUnit):
         slope_and_limits = map(unit.signal, ("conductance", "current_min", "current_max"))
         unit.port = Port("current", unit.signal("offer_current"), None, *slope_and_limits)
-        unit.holds_bus = model.role in HOLDING_ROLES
     if len(findings.problems) == problems_before:
         _resolve(unit, model, given, defaults, findings)
+    else:
+        unit.describe()
+    unit.holds_bus = bool(unit.port) and unit.capability.holds_bus
     if len(findings.problems) == problems_before:
         for entry, cause in model.advise(unit.values, {**table, **given}, duration):
             # A model gives no code, but words its idle keys as the application does.
@@ -149,6 +151,7 @@ def _resolve(
     """Fill in every parameter, check them together, and try the model once."""
     try:
         unit.values = completed_values(model, given, defaults)
+        unit.describe()
         conflicts = model.check(unit.values) + [
             (name, f"works out at {value:g} from the other keys, but {cause}")
             for name, value in unit.values.items()
@@ -158,7 +161,8 @@ def _resolve(
         for name, cause in conflicts:
             findings.refuse((*unit.key, written.get(name, name)), cause)
         if not conflicts:
-            unit.size = size_of(model, unit.values)
+            unit.size = size_of(unit, model)
+            _record_what_is_declared(unit)
             unit.stiff = model.voltage_window(unit.values) is not None
     except (ArithmeticError, ValueError, LookupError, TypeError, AttributeError, NameError) as error:
         findings.refuse(
@@ -174,11 +178,21 @@ def _as_declared(value: Any, variable: Variable) -> Any:
     return tuple(map(float, value)) if variable.size else type(variable.default)(value)
 
 
-def size_of(model: type[Model], values: Mapping[str, Any]) -> float | None:
-    on_the_bus = {"voltage": values["nominal_voltage"]} if issubclass(model, BusUnit) else {}
-    trial = model(**values, **on_the_bus)
+def size_of(unit: UnitSpec, model: type[Model]) -> float | None:
+    """Start the model once, and return the joules that a store holds, or else its watts."""
+    on_the_bus = {"voltage": unit.values["nominal_voltage"]} if issubclass(model, BusUnit) else {}
+    trial = model(**unit.values, **on_the_bus)
     trial.start()
-    return getattr(trial, "energy_capacity" if model.role in STORE_ROLES else "rated_power", None)
+    if unit.kind in STORE_KINDS:
+        return getattr(trial, unit.storage.energy_capacity or "energy_capacity", unit.storage.rated_energy)
+    return getattr(trial, "rated_power", unit.capability.rated_power)
+
+
+def _record_what_is_declared(unit: UnitSpec) -> None:
+    """The books and the warnings need these outputs at every step."""
+    for field, meaning in unit.capability.meanings().items():
+        if meaning.recorded and (pin := unit.pins.get(unit.named(field))) and not pin.declared.recorded:
+            unit.pins[pin.variable] = replace(pin, declared=replace(pin.declared, recorded=True))
 
 
 def _changed_parameters(model: type[Model], values: Mapping[str, Any]) -> dict[str, Any]:

@@ -14,20 +14,20 @@ from hybridbus_master.plan import Plan
 from ..base.calendar import Calendar
 from ..base.errors import Problem
 from ..inputs.signals import Signal
+from ..plant.network import Network
+from ..plant.plant import Plant
+from ..plant.unit import UnitSpec
 from ..scenario.document import Document
 from ..scenario.schema import Bus, Output, Simulation
 from ..scenario.silencing import Warnings
 from .analysis_settings import AnalysisSettings
-from .conventions import Conventions
-from .network import Network
 from .tariffs.tariff import Tariff
 from .timing import Timing
-from .unit import UnitSpec
 
 
 @dataclass(frozen=True)
 class System:
-    """`units` are in the scenario's order, and `plan.units` in stepping order.
+    """`units` are the plant's and then their adapters; `plan.units` are in stepping order.
 
     `signals` are the plan's inputs, and `signal_variables` declares each under its key in the scenario.
     `recorded` maps the extra columns of the time series to their units; each is a signal of the plan.
@@ -39,7 +39,7 @@ class System:
     title: str
     description: str
     simulation: Simulation
-    network: Network
+    plant: Plant
     voltage_bands: dict[str, tuple[float, float]]
     output: Output
     timing: Timing
@@ -55,6 +55,10 @@ class System:
     silencing: Warnings
     warnings: list[Problem]
     file_hashes: dict[str, str]
+
+    @property
+    def network(self) -> Network:
+        return self.plant.network
 
     @property
     def bus(self) -> Bus:
@@ -78,15 +82,6 @@ class System:
     def has_only_models(self) -> bool:
         """With no vendor's FMU, a worker stays fit for another run."""
         return all(unit.model for unit in self.units.values())
-
-    @cached_property
-    def conventions(self) -> Conventions:
-        return Conventions([unit for unit in self.units.values() if not unit.serves])
-
-    @cached_property
-    def planners(self) -> list[UnitSpec]:
-        """The managers that follow a plan, which only a run within hybridbus makes for them."""
-        return self.conventions.planners()
 
     @cached_property
     def port_names(self) -> list[str]:

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Any
 from hybridbus_master.network import MAIN_BUS
 
 from ..base.errors import suggest
+from ..plant.network import Network, is_sound_name
+from ..plant.unit import UnitSpec
 from ..scenario.findings import Findings
 from ..scenario.schema import MOST_UNITS
 from .analysis_settings import ANALYSIS_KEYS
-from .banks import fit_to_banks, set_values
+from .banks import fit_to_banks
 from .catalogue import find_model
 from .links import fit_links, is_link, join_link
-from .network import Network, is_sound_name
 from .stock import read_stock_unit
-from .unit import UnitSpec
 from .vendor.converter import join_converters
 from .years import without_growth
 
@@ -74,10 +74,10 @@ class UnitsReader:
             if bus != MAIN_BUS:
                 part.placement = part.placement.model_copy(update={"bus": bus})
                 part.port, part.island = part.port and replace(part.port, bus=bus), self.network.islands[bus]
-            if part.role == "controller":
+            if part.kind == "controller":
                 part.hops = self.network.hops_from(bus)
         if unit.face.values.get("bus_capacitance") == 0.0:
-            set_values(unit.face, {"bus_capacitance": self.network.buses[bus].capacitance})
+            unit.face.set_values({"bus_capacitance": self.network.buses[bus].capacitance})
 
     def _join(self, unit: UnitSpec, ends: Mapping[str, str]) -> None:
         if is_link(unit):

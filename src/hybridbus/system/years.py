@@ -6,16 +6,16 @@ from typing import Annotated, Any
 from hybridbus_fmus.declaration import Variable
 
 from ..base.constants import DAY, YEAR
+from ..plant.unit import UnitSpec
 from ..scenario.fields import Table, in_unit
 from ..scenario.findings import Findings
 from .planning import ADAPTER_COUNTS
-from .unit import UnitSpec
 
 _ANY_UNITS_COUNTERS = ("energy_unserved", "energy_curtailed")
 _COUNTERS = {
     "load": ("energy_consumed",),
     "grid": ("energy_source", "energy_consumed"),
-    "diesel": ("fuel", "run_time", "starts"),
+    "generator": ("fuel_used", "run_time", "starts"),
     "battery": ("health", "replacements"),
 }
 
@@ -42,15 +42,15 @@ def read_growth(units: Mapping[str, UnitSpec], duration: float, findings: Findin
         table, key = findings.document.data["units"][name], (*unit.key, "growth")
         if "growth" not in table or (unit.model and "growth" in unit.model.variables):
             continue
-        power = unit.settings.get("power", (key, None))[1]
-        if unit.role != "load":
+        power = unit.settings.get(unit.named("power"), (key, None))[1]
+        if unit.kind != "load":
             findings.refuse(key, "applies to loads only")
-        elif power is None or (isinstance(power, dict) and "from" in power) or unit.values.get("resistance"):
+        elif power is None or (isinstance(power, dict) and "from" in power) or unit.demand.resistance:
             findings.refuse(
                 key, "needs a load whose power is a constant or a signal of time, with no resistance"
             )
         elif (read := findings.table(Growth, unit.key, {"growth": table["growth"]})) and read.growth:
-            rates[unit.signal("power")] = read.growth
+            rates[unit.signal(unit.demand.power)] = read.growth
             if not lasts_years(duration):
                 findings.warn(
                     "idle-key",
@@ -60,11 +60,12 @@ def read_growth(units: Mapping[str, UnitSpec], duration: float, findings: Findin
     return rates
 
 
-def yearly_counters(units: Mapping[str, UnitSpec], duration: float) -> list[str]:
-    """The outputs to record, so that they can be read at the end of each year."""
-    return [
-        unit.signal(name)
+def yearly_counters(units: Mapping[str, UnitSpec], duration: float) -> dict[str, tuple[str, str]]:
+    """Return the signals that are read at the end of each year, each with its unit's name and its meaning."""
+    return {
+        unit.signal(name): (unit.name, counter)
         for unit in (units.values() if lasts_years(duration) else ())
-        for name in (*_ANY_UNITS_COUNTERS, *_COUNTERS.get(unit.role, ()))
-        if unit.gives(name) or (name in ADAPTER_COUNTS and unit.face.gives(name))
-    ]
+        for counter in (*_ANY_UNITS_COUNTERS, *_COUNTERS.get(unit.kind, ()))
+        if unit.gives(name := unit.named(counter) or counter)
+        or (name in ADAPTER_COUNTS and unit.face.gives(name))
+    }

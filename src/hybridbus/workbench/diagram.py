@@ -5,6 +5,8 @@ from typing import Any
 
 from hybridbus_master.network import MAIN_BUS
 
+from ..plant.declared import kind_of_role
+from ..plant.unit import UnitSpec
 from ..report.palette import SLATE
 from ..report.run.drawing import MOST_DETAILED_BUSES
 from ..report.run.drawing.layout import Tree
@@ -13,10 +15,9 @@ from ..report.run.drawing.network import network_diagram
 from ..report.run.drawing.one_bus import one_bus_diagram
 from ..report.run.drawing.overview import network_overview
 from ..report.run.drawing.sketch import Bar, Item, Sketch, Wire, kind_in_words
-from ..report.run.style import ROLE_COLOURS
+from ..report.run.style import KIND_COLOURS
 from ..results.paths import Edge
 from ..scenario.keys import Key
-from ..system.unit import UnitSpec
 from .forms import stock_descriptions
 from .parts import Data, buses_in, part_keys, tables_in
 from .review import Review
@@ -39,7 +40,9 @@ def diagram(data: Data, review: Review, selected: Key) -> str:
     items = _items({name: table for name, table in units.items() if name not in wires}, bars, review)
     # A cable that leads nowhere must still be in reach.
     loose = (name for name in tables_in(data, "cables") if name not in wires)
-    items += [Item(name, "other", MAIN_BUS, "cable", "cable", SLATE, is_wired=False) for name in loose]
+    items += [
+        Item(name, "other", "other", MAIN_BUS, "cable", "cable", SLATE, is_wired=False) for name in loose
+    ]
     if len(bars) == 1:
         return one_bus_diagram(replace(sketch, items=items)).svg
     sketch, tree = (
@@ -76,7 +79,7 @@ def _cable(name: str, table: Data) -> Wire:
 
 
 def _link(name: str, table: Data) -> Wire:
-    return Wire(name, _with_unit(table.get("rated_power"), "W"), name, ROLE_COLOURS["link"], "link")
+    return Wire(name, _with_unit(table.get("rated_power"), "W"), name, KIND_COLOURS["link"], "link")
 
 
 def _items(tables: dict[str, Data], bars: dict[str, Bar], review: Review) -> list[Item]:
@@ -98,7 +101,7 @@ def _items(tables: dict[str, Data], bars: dict[str, Bar], review: Review) -> lis
 
 
 def _colour(units: dict[str, UnitSpec], name: str) -> str:
-    return ROLE_COLOURS[units[units[name].behind or name].role]
+    return KIND_COLOURS[units[units[name].behind or name].kind]
 
 
 def _written_size(table: Data) -> str:
@@ -109,6 +112,6 @@ def _written_size(table: Data) -> str:
 def _as_written(name: str, table: Data) -> Item:
     label = str(table.get("model", table.get("fmu", ""))).rpartition("/")[2]
     role = str(stock_descriptions().get(label, table).get("role"))
-    role = role if role in ROLE_COLOURS else "other"
-    kind = kind_in_words(label) if label in stock_descriptions() else label
-    return Item(name, role, MAIN_BUS, label, kind, ROLE_COLOURS[role], is_wired=role != "controller")
+    kind, title = kind_of_role(role), kind_in_words(label) if label in stock_descriptions() else label
+    role = "other" if kind == "other" else role
+    return Item(name, kind, role, MAIN_BUS, label, title, KIND_COLOURS[kind], is_wired=kind != "controller")

@@ -8,8 +8,8 @@ from typing import Any
 from hybridbus_master.network import MAIN_BUS
 
 from ..base.errors import InputError, Problem
+from ..plant.network import bus_key, is_sound_name
 from ..scenario.keys import Key, join_key, split_key
-from ..system.network import bus_key, is_sound_name
 from .forms import stock_descriptions
 from .toml_edits import Changes, edited, renamed, value_at
 

@@ -3,13 +3,11 @@
 import tomllib
 from typing import Any
 
-from hybridbus_fmus.models.converter import Converter
 from hybridbus_master.network import MAIN_BUS
 
 from ..base.quantities import format_si
+from ..plant.unit import STORE_KINDS, UnitSpec
 from ..scenario.keys import Key
-from ..system.sizes import rated_energy, rated_power
-from ..system.unit import STORE_ROLES, UnitSpec
 from .parts import Data, free_name, tables_in
 from .toml_edits import Changes, Verbatim, comments, edited, renamed, value_at
 
@@ -26,7 +24,7 @@ def guessed_unit(inspected: dict[str, Any]) -> tuple[str, Data]:
 
 def fits_a_converter(inspected: dict[str, Any]) -> bool:
     table = guessed_unit(inspected)[1]
-    return value_at(table, ("port", "kind")) == "voltage" and table.get("role") in STORE_ROLES
+    return value_at(table, ("port", "kind")) == "voltage" and table.get("role") in STORE_KINDS
 
 
 def swappable(data: Data) -> list[str]:
@@ -76,8 +74,8 @@ def with_fmu(
     if not converter:
         return table(name, {(key,): value for key, value in values.items()})
     sizes = {key: guess[key] for key in _SIZES if key in guess}
-    store = {} if guess["role"] == Converter.role else {"store": guess["role"]}
-    head = edited("", {("units", name): {"model": Converter.name} | store | sizes | values})
+    store = {} if guess["role"] == "battery" else {"store": guess["role"]}
+    head = edited("", {("units", name): {"model": "converter"} | store | sizes | values})
     for key in sizes:
         if note := notes.get(("units", stem, key)):
             line = next(line for line in head.split("\n") if line.startswith(f"{key} = "))
@@ -89,5 +87,5 @@ def with_fmu(
 def _sizes(unit: UnitSpec | None) -> dict[str, str]:
     if unit is None:
         return {}
-    sizes = {"energy": ((rated_energy(unit) or 0.0) / 3600.0, "Wh"), "rated_power": (rated_power(unit), "W")}
+    sizes = {"energy": ((unit.rated_energy or 0.0) / 3600.0, "Wh"), "rated_power": (unit.rated_power, "W")}
     return {key: format_si(size, symbol) for key, (size, symbol) in sizes.items() if size}

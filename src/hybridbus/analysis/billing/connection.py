@@ -2,27 +2,21 @@
 
 import numpy as np
 
-from hybridbus_fmus.models.grid_inverter import GridInverter
-
+from ...plant.unit import UnitSpec
 from ...results.chunk import Chunk
 from ...results.losses import NetworkLosses
 from ...system.system import System
-from ...system.unit import UnitSpec
-
-
-def _is_stock(unit: UnitSpec) -> bool:
-    return unit.model is not None and issubclass(unit.model, GridInverter)
 
 
 class Connection:
-    """A stock inverter is metered on its AC side, and any other grid unit at the bus. Powers are in W."""
+    """A grid unit that has no meter of its own is metered at the bus. Powers are in W."""
 
     def __init__(self, system: System) -> None:
         self._ports = {name: row for row, name in enumerate(system.port_names)}
         self._columns = {name: row for row, name in enumerate(system.recorded)}
         on_bus = [system.units[name] for name in self._ports]
-        self._grids = [unit for unit in on_bus if unit.role == "grid"]
-        self._loads = [self._ports[unit.name] for unit in on_bus if unit.role == "load"]
+        self._grids = [unit for unit in on_bus if unit.kind == "grid"]
+        self._loads = [self._ports[unit.name] for unit in on_bus if unit.kind == "load"]
         self._losses = NetworkLosses(system)
         known = [unit.size for unit in self._grids if unit.size]
         self._sizes = np.array([[unit.size or max(known, default=1.0)] for unit in self._grids])
@@ -43,20 +37,14 @@ class Connection:
         return np.asarray(sum(_at_the_meter(unit, per_size * size) for unit, size in shares))
 
     def _imported(self, unit: UnitSpec, chunk: Chunk) -> np.ndarray:
-        if _is_stock(unit):
-            return np.asarray(-chunk.recorded[self._columns[unit.signal("active_power")]])
+        if meter := unit.exchange.metered_power:
+            return np.asarray(-chunk.recorded[self._columns[unit.signal(meter)]])
         return np.asarray(chunk.powers[self._ports[unit.name]])
 
     def _online(self, unit: UnitSpec, chunk: Chunk) -> np.ndarray:
-        row = self._columns.get(unit.signal("online"))
+        row = self._columns.get(unit.signal(unit.exchange.online))
         return np.ones(len(chunk)) if row is None else np.asarray(chunk.recorded[row])
 
 
 def _at_the_meter(unit: UnitSpec, into_bus: np.ndarray) -> np.ndarray:
-    """Solves P − R·P²/U² = P_bus/η, at the nominal line voltage U and unity power factor."""
-    if not _is_stock(unit):
-        return into_bus
-    values = unit.values
-    bridge = into_bus / values["efficiency"]
-    loss = values["filter_resistance"] / (values["turns_ratio"] * values["nominal_grid_voltage"]) ** 2
-    return np.asarray(2.0 * bridge / (1.0 + np.sqrt(np.maximum(1.0 - 4.0 * loss * bridge, 0.0))))
+    return np.asarray(unit.exchange.bought_for(into_bus)) if unit.exchange.metered_power else into_bus

@@ -9,8 +9,8 @@ from hybridbus_master.grid_layout import GridLayout, Place
 from hybridbus_master.plan import BUS_VOLTAGE, ONE, ZERO, Input, Port, SwitchEvent, Unit
 from hybridbus_master.wiring import PORT_KINDS
 
+from ...plant.unit import UnitSpec
 from ...system.system import System
-from ...system.unit import UnitSpec
 from ..network import network_output
 from . import bus_base
 from .source import Change, ModelSource, assignment, linear

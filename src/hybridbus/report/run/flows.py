@@ -5,15 +5,15 @@ from collections import defaultdict
 from hybridbus_master.network import MAIN_BUS
 
 from ...base.quantities import format_si
+from ...plant.unit import STORE_KINDS
 from ...results.headlines import format_energy
 from ...results.losses import TITLES
 from ...system.system import System
-from ...system.unit import STORE_ROLES
 from ..page import Block, Chart
 from ..palette import BROWN, GREY, INK, RED, translucent
-from .style import MOST_CURVES, ROLE_COLOURS, ROLE_NAMES, Summary, shorten, unit_colours
+from .style import KIND_COLOURS, MOST_CURVES, Summary, role_name, shorten, unit_colours
 
-_DIRECTIONS = dict.fromkeys(STORE_ROLES, (", discharge", ", charge")) | {"grid": (", import", ", export")}
+_DIRECTIONS = dict.fromkeys(STORE_KINDS, (", discharge", ", charge")) | {"grid": (", import", ", export")}
 
 # Thinner flows than this share of the largest would be only a label.
 _SMALLEST_SHARE = 1e-4
@@ -66,13 +66,13 @@ def _links(system: System, summary: Summary) -> _Flows:
     buses = _buses(system)
     for name in (name for name in system.port_names if not system.units[name].to_bus):
         unit, bus = summary["units"][name], buses[system.units[name].bus]
-        role = unit["role"]
-        label, colour = (ROLE_NAMES[role], ROLE_COLOURS[role]) if by_role else (name, colours[name])
-        out, into = _DIRECTIONS.get(role, ("", ""))
+        kind = unit["kind"]
+        label, colour = (role_name(unit["role"]), KIND_COLOURS[kind]) if by_role else (name, colours[name])
+        out, into = _DIRECTIONS.get(kind, ("", ""))
         source = (0, label + out, colour)
         links[source, bus] += unit["energy_out_kwh"]
         links[bus, (2, label + into, colour)] += unit["energy_in_kwh"]
-        if "source_kwh" in unit and role != "grid":
+        if "source_kwh" in unit and kind != "grid":
             links[source, _LOSSES] += unit.get("loss_kwh", 0.0)
             links[source, _CURTAILED] += unit.get("curtailed_kwh", 0.0)
     _add_network(links, system, summary)

@@ -6,20 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...results.headlines import fuel_symbol, in_words
 from .. import charts
 from ..page import Block, Cell, Chart, Table
-from .style import ROLE_COLOURS, display_unit
+from .style import KIND_COLOURS, Summary, display_unit
 from .supply import LOAD_COLOUR, UNSERVED_COLOUR
 
 # In the unit of a column.
 _NOISE = 1e-7
-_ENERGY_BARS = {
-    "PV": ROLE_COLOURS["solar"],
-    "Wind": ROLE_COLOURS["wind"],
-    "Diesel": ROLE_COLOURS["diesel"],
-    "Grid import": ROLE_COLOURS["grid"],
-    "Unserved": UNSERVED_COLOUR,
-}
+# What the chart of energies stacks, from the axis up.
+_SUPPLIES = ("solar", "wind", "generator")
 
 
 @dataclass(frozen=True)
@@ -121,10 +117,20 @@ def energy_columns(joules: Mapping[str, np.ndarray]) -> list[Column]:
     return [Column(title, unit, factor * each) for title, each in joules.items()]
 
 
-def engine_columns(litres: np.ndarray | None, hours: np.ndarray, starts: np.ndarray) -> list[Column]:
-    fuel = [] if litres is None else [Column("Fuel", "L", litres)]
-    return [*fuel, Column("Sets running", "h", hours), Column("Starts", "", starts, decimals=0)]
+def generator_columns(
+    summary: Summary, used: Callable[[str], np.ndarray], hours: np.ndarray, starts: np.ndarray
+) -> list[Column]:
+    """`used` gives the amounts of a fuel, by its name."""
+    fuels = summary["system"]["fuels"]
+    amounts = [
+        Column(in_words(name) + " fuel" if len(fuels) > 1 else "Fuel", fuel_symbol(fuel["unit"]), used(name))
+        for name, fuel in fuels.items()
+        if fuel["used"] is not None
+    ]
+    return [*amounts, Column("Sets running", "h", hours), Column("Starts", "", starts, decimals=0)]
 
 
-def energy_chart(ledger: Ledger, span: str) -> list[Block]:
-    return ledger.chart(f"Energy {span}", _ENERGY_BARS, {"Load served": "diamond"})
+def energy_chart(names: Mapping[str, str], ledger: Ledger, span: str) -> list[Block]:
+    bars = {names[kind]: KIND_COLOURS[kind] for kind in _SUPPLIES}
+    bars |= {"Grid import": KIND_COLOURS["grid"], "Unserved": UNSERVED_COLOUR}
+    return ledger.chart(f"Energy {span}", bars, {"Load served": "diamond"})

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from ...analysis.wear import DEPTH_EDGES
 from ...base.quantities import format_duration, format_si
+from ...plant.unit import STORE_KINDS
 from ...results.headlines import format_energy, format_life, format_number, format_share, format_years
 from ...system.chemistries import CHEMISTRIES
 from ...system.system import System
-from ...system.unit import STORE_ROLES
 from .. import charts
 from ..page import Block, Cell, Chart, Columns, Notice, Paragraph, Table, Tile, Tiles
 from .style import Summary, busiest, left_out_note, shorten, unit_colours
@@ -41,7 +41,7 @@ def life_blocks(system: System, summary: Summary) -> list[Block]:
         blocks += [_life_table(lives, summary["simulated_s"], colours), *_histograms(lives, summary, colours)]
         blocks += _small_cycle_table(lives, colours)
     if uncounted := [
-        name for name, unit in units.items() if unit["role"] in STORE_ROLES and name not in lives
+        name for name, unit in units.items() if unit["kind"] in STORE_KINDS and name not in lives
     ]:
         advice = "Map its state of charge, or give its capacity as life.energy."
         blocks.append(Paragraph(f"No cycles are counted for {', '.join(uncounted)}. {advice}"))
@@ -172,7 +172,7 @@ def _small_cycle_table(lives: Summary, colours: dict[str, str]) -> list[Block]:
 
 def hybridisation_blocks(summary: Summary) -> list[Block]:
     factors = summary.get("hybridisation")
-    if not factors or not any(unit["role"] == "diesel" for unit in summary["units"].values()):
+    if not factors or not summary["system"]["fuels"]:
         return []
     ehf = factors["ehf_hz"]
     tiles = [
@@ -186,5 +186,5 @@ def hybridisation_blocks(summary: Summary) -> list[Block]:
         Tile("Mean of the mission", format_si(factors["power_mean_w"], "W")),
         Tile("Energy swing", format_energy(factors["energy_swing_kwh"]), "storage that would level it"),
     ]
-    mission = "The diesel set's mission is the load less wind and PV (Tankari et al. 2011)."
+    mission = "The generators' mission is the load less wind and PV (Tankari et al. 2011)."
     return [Tiles(tiles), Paragraph(f"{mission} {factors['suggestion']}")]

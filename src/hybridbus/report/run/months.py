@@ -1,27 +1,30 @@
 """The table and the chart by month, or by day for a run of a month or less."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ...base.constants import DAY, YEAR
 from ...results.by_date import TotalsByDate
+from ...results.by_date.rates import fuel_row
 from ...results.headlines import format_years
 from ...results.losses import TITLES
 from ..page import Block, Details
 from .dates import MONTHS, Dates
-from .ledger import Column, Ledger, energy_chart, energy_columns, engine_columns
+from .ledger import Column, Ledger, energy_chart, energy_columns, generator_columns
 from .style import Summary, display_unit
 
 # A longer run shows its mean year, and folds the single months away.
 _MOST_MONTHS = 25
+# The rows that each column adds up, by its title or by the kind that it is named after.
 _ENERGIES = {
     "Load served": ("served",),
     "Unserved": ("unserved",),
-    "PV": ("solar_out",),
-    "Wind": ("wind_out",),
-    "Diesel": ("diesel_out",),
+    "solar": ("solar_out",),
+    "wind": ("wind_out",),
+    "generator": ("generator_out",),
     "Grid import": ("grid_out",),
     "Grid export": ("grid_in",),
     "From storage": ("battery_out", "ultracapacitor_out"),
@@ -32,28 +35,30 @@ _ENERGIES = {
 _WITHOUT_BOOKS = {"Load served": ("load_in",), "Unserved": (), "Curtailed": ()}
 
 
-def month_blocks(summary: Summary, by_date: TotalsByDate, dates: Dates) -> list[Block]:
-    if not (columns := period_columns(summary, by_date)):
+def month_blocks(
+    summary: Summary, names: Mapping[str, str], by_date: TotalsByDate, dates: Dates
+) -> list[Block]:
+    if not (columns := period_columns(summary, names, by_date)):
         return []
     edges, caption = by_date.periods.edges, "Energies of sources and of the grid are those at the bus."
     if by_date.periods.kind == "month":
-        return by_month(edges, columns, dates, energy_chart, caption)
+        return by_month(edges, columns, dates, partial(energy_chart, names), caption)
     ledger = Ledger("day", [dates.day(time) for time in _middles(edges)], np.diff(edges) / DAY, columns)
-    return [*energy_chart(ledger, "by day"), ledger.table(caption)]
+    return [*energy_chart(names, ledger, "by day"), ledger.table(caption)]
 
 
-def period_columns(summary: Summary, by_date: TotalsByDate) -> list[Column]:
+def period_columns(summary: Summary, names: Mapping[str, str], by_date: TotalsByDate) -> list[Column]:
     periods, rows = by_date.periods, by_date.rates.rows
     sources = _ENERGIES | _WITHOUT_BOOKS if summary["energy"]["unserved_kwh"] is None else _ENERGIES
     joules = {
-        title: np.sum([periods.integral(name) for name in names if name in rows], axis=0)
-        for title, names in sources.items()
-        if any(name in rows for name in names)
+        names.get(title, title): np.sum([periods.integral(row) for row in added if row in rows], axis=0)
+        for title, added in sources.items()
+        if any(row in rows for row in added)
     }
     columns = energy_columns(joules)
-    if "diesel" in rows:
-        litres = None if summary["system"]["fuel_l"] is None else periods.integral("fuel")
-        columns += engine_columns(litres, periods.integral("running") / 3600.0, periods.integral("starts"))
+    if "generator" in rows:
+        hours, starts = periods.integral("running") / 3600.0, periods.integral("starts")
+        columns += generator_columns(summary, lambda fuel: periods.integral(fuel_row(fuel)), hours, starts)
     return [*columns, *_extreme_columns(by_date)]
 
 

@@ -18,7 +18,7 @@ from .patterns import duration_blocks, map_blocks
 from .plans import plan_blocks
 from .provenance import provenance_blocks
 from .spectrum import spectrum_blocks
-from .style import Summary
+from .style import Summary, kind_names
 from .timelines import timeline_blocks
 from .units import event_blocks, unit_blocks
 from .weeks import week_blocks
@@ -68,7 +68,7 @@ def _results(
         *_network(system, summary),
         Section("Time series", timelines),
         Section("By year", year_blocks(system, summary)),
-        *(_calendar(summary, by_date, dates) if by_date and dates else []),
+        *(_calendar(system, summary, by_date, dates) if by_date and dates else []),
         Section("Energy", [*flow_blocks(system, summary), *unit_blocks(system, summary)]),
         Section("Spectrum", spectrum_blocks(system, summary, traces)),
         Section("Cycles and life", life_blocks(system, summary)),
@@ -87,12 +87,13 @@ def _network(system: System, summary: Summary) -> list[Section]:
     return [Section("Network", network_blocks(system, summary))]
 
 
-def _calendar(summary: Summary, by_date: TotalsByDate, dates: Dates) -> list[Section]:
+def _calendar(system: System, summary: Summary, by_date: TotalsByDate, dates: Dates) -> list[Section]:
+    names = kind_names(system)
     return [
-        Section(f"By {by_date.periods.kind}", month_blocks(summary, by_date, dates)),
-        Section("Weeks", week_blocks(by_date, dates)),
-        Section("By hour", map_blocks(by_date, dates)),
-        Section("Duration curves", duration_blocks(summary, by_date)),
+        Section(f"By {by_date.periods.kind}", month_blocks(summary, names, by_date, dates)),
+        Section("Weeks", week_blocks(system, by_date, dates)),
+        Section("By hour", map_blocks(names, by_date, dates)),
+        Section("Duration curves", duration_blocks(summary, names, by_date)),
     ]
 
 

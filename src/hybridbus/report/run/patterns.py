@@ -1,5 +1,7 @@
 """How a long run goes through the day and the year: maps by hour, and duration curves."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from ...base.constants import DAY
@@ -8,38 +10,40 @@ from .. import charts
 from ..page import Block, Chart, Columns
 from ..palette import INK, blend
 from .dates import Dates
-from .style import ROLE_COLOURS, Summary, display_unit
+from .style import KIND_COLOURS, Summary, display_unit
 from .supply import LEAST_POWER, LOAD_COLOUR, UNSERVED_COLOUR
 
 _PALE = "#f5f7fa"
 _MAPS = {
-    "soc": ("State of charge", ROLE_COLOURS["battery"]),
-    "diesel": ("Diesel power", ROLE_COLOURS["diesel"]),
-    "grid": ("Grid power; export is negative", ROLE_COLOURS["wind"]),
+    "soc": ("State of charge", KIND_COLOURS["battery"]),
+    "generator": ("{} power", KIND_COLOURS["generator"]),
+    "grid": ("Grid power; export is negative", KIND_COLOURS["wind"]),
     "unserved": ("Unserved load", UNSERVED_COLOUR),
 }
 _CURVES = {
     "demand": ("Demand", LOAD_COLOUR),
-    "diesel": ("Diesel", ROLE_COLOURS["diesel"]),
-    "grid": ("Grid", ROLE_COLOURS["grid"]),
-    "battery": ("Battery", ROLE_COLOURS["battery"]),
+    "generator": ("{}", KIND_COLOURS["generator"]),
+    "grid": ("Grid", KIND_COLOURS["grid"]),
+    "battery": ("{}", KIND_COLOURS["battery"]),
 }
 _CURVE_POINTS = 1000
 
 
-def map_blocks(by_date: TotalsByDate, dates: Dates) -> list[Block]:
+def map_blocks(names: Mapping[str, str], by_date: TotalsByDate, dates: Dates) -> list[Block]:
     maps = by_date.maps
     means = {name: maps.means(name) for name in maps.names}
     shown = [name for name, cells in means.items() if name == "soc" or np.nanmax(np.abs(cells)) > LEAST_POWER]
     days = "one day" if maps.days_per_column == 1 else f"{maps.days_per_column} days in a row"
     caption = f"Each cell is the mean over one hour of {days}."
     return [
-        _map(name, means[name], maps.days_per_column, dates, caption if name == shown[-1] else "")
+        _map(name, names, means[name], maps.days_per_column, dates, caption if name == shown[-1] else "")
         for name in shown
     ]
 
 
-def _map(name: str, cells: np.ndarray, days: int, dates: Dates, caption: str) -> Chart:
+def _map(
+    name: str, names: Mapping[str, str], cells: np.ndarray, days: int, dates: Dates, caption: str
+) -> Chart:
     title, colour = _MAPS[name]
     factor, unit = display_unit("%" if name == "soc" else "W", float(np.nanmax(np.abs(cells))))
     cells = factor * cells
@@ -48,7 +52,7 @@ def _map(name: str, cells: np.ndarray, days: int, dates: Dates, caption: str) ->
     scale = [(zero, _PALE)]
     if low < 0.0:
         # Both signs deepen alike with the power.
-        scale.insert(0, (0.0, blend(_PALE, ROLE_COLOURS["solar"], min(2 * zero, 1.0))))
+        scale.insert(0, (0.0, blend(_PALE, KIND_COLOURS["solar"], min(2 * zero, 1.0))))
     if high > 0.0:
         scale += [((2 + zero) / 3, colour), (1.0, blend(colour, INK, 0.5))]
     edges = [dates.midnight(column * days) for column in range(cells.shape[1] + 1)]
@@ -73,10 +77,10 @@ def _map(name: str, cells: np.ndarray, days: int, dates: Dates, caption: str) ->
         ),
         margin={"l": 68, "r": 80, "t": 24, "b": 36},
     )
-    return Chart(figure, title, caption, 220, zoom_group="maps")
+    return Chart(figure, title.format(names.get(name)), caption, 220, zoom_group="maps")
 
 
-def duration_blocks(summary: Summary, by_date: TotalsByDate) -> list[Block]:
+def duration_blocks(summary: Summary, names: Mapping[str, str], by_date: TotalsByDate) -> list[Block]:
     curves = {name: _thinned(*durations.curve()) for name, durations in by_date.durations.items()}
     peaks = {name: float(np.abs(curves[name][1]).max()) for name in _CURVES if name in curves}
     hours = summary["simulated_s"] / 3600.0
@@ -86,14 +90,18 @@ def duration_blocks(summary: Summary, by_date: TotalsByDate) -> list[Block]:
     if peaks:
         factor, unit = display_unit("W", max(peaks.values()))
         lines = [
-            charts.line(100 * curves[name][0], factor * curves[name][1], *_CURVES[name]) for name in peaks
+            charts.line(
+                100 * curves[name][0], factor * curves[name][1], label.format(names.get(name)), colour
+            )
+            for name, (label, colour) in _CURVES.items()
+            if name in peaks
         ]
         y = charts.axis(unit, hoverformat=".3~r", rangemode="tozero")
         figure = charts.figure(lines, x, y, hovermode="x unified", showlegend=True)
         pair.append(Chart(figure, "Duration of power", f"{caption} Charging and export are negative.", 320))
     if "soc" in curves:
         shares, levels = curves["soc"]
-        line = charts.line(100 * shares, 100 * levels, "", ROLE_COLOURS["battery"])
+        line = charts.line(100 * shares, 100 * levels, "", KIND_COLOURS["battery"])
         figure = charts.figure([line], x, charts.axis("%", range=[0, 102], hoverformat=".1f"))
         pair.append(Chart(figure, "Duration of the state of charge", height=320))
     return [Columns(pair)] if pair else []

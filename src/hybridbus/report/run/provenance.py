@@ -4,10 +4,10 @@ import json
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ...plant.unit import UnitSpec
 from ...results.headlines import engine_name, format_energy
 from ...scenario.keys import Key, join_key
 from ...system.system import System
-from ...system.unit import UnitSpec
 from ..page import Block, Details, Table
 from .style import MOST_CURVES, Summary, shorten
 

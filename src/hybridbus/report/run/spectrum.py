@@ -4,12 +4,9 @@ import math
 
 import numpy as np
 
-from hybridbus_fmus.models.energy_manager import FREQUENCY_SPLIT
-
 from ...base.quantities import format_si
 from ...results.traces import Traces
 from ...system.system import System
-from ...system.unit import HOLDING_ROLES
 from .. import charts
 from ..page import Block, Chart, Columns
 from ..palette import translucent
@@ -83,7 +80,7 @@ def spectrum_blocks(system: System, summary: Summary, traces: Traces) -> list[Bl
         caption += f"Above about {crossover} it is taken from samples of the run, which may miss an event. "
     figure = charts.figure(curves, x, y, shapes=cutoffs, hovermode="x unified", showlegend=True)
     spectrum = Chart(figure, "Spectrum of power", caption + left_out_note(names, system.port_names))
-    takers = {name: rms for name, rms in by_unit.items() if system.units[name].role in HOLDING_ROLES}
+    takers = {name: rms for name, rms in by_unit.items() if system.units[name].capability.holds_bus}
     if len(takers) < 2:
         return [spectrum]
     y = charts.axis("%", range=[0, 100], hoverformat=".0f")
@@ -119,15 +116,11 @@ def _share_areas(
 
 def _cutoffs(system: System) -> dict[float, str]:
     """Only the frequency split uses the slow cut-off, and only an ultracapacitor the fast one."""
-    has_ultracapacitor = any(unit.role == "ultracapacitor" for unit in system.units.values())
-    lines: dict[float, str] = {}
-    for unit in system.units.values():
-        if "strategy" in unit.values:
-            used = {
-                "slow_cutoff": unit.values["strategy"] == FREQUENCY_SPLIT,
-                "fast_cutoff": has_ultracapacitor,
-            }
-            lines |= {
-                unit.values[key]: label for key, label in _CUTOFFS.items() if used[key] and key in unit.values
-            }
-    return lines
+    fast = bool(system.plant.of_kind("ultracapacitor"))
+    return {
+        manager.values[key]: label
+        for manager in system.plant.managers.values()
+        for key, label in _CUTOFFS.items()
+        if key in manager.values
+        and (fast if key == "fast_cutoff" else manager.control.strategy == "frequency_split")
+    }

@@ -5,19 +5,19 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...base.quantities import format_si
-from ...system.sizes import rated_energy, rated_power
+from ...plant.unit import UnitSpec
+from ...results.headlines import in_words
 from ...system.system import System
-from ...system.unit import UnitSpec
 from .. import palette
 
 Summary = Mapping[str, Any]
 # A chart with more curves than this cannot be read.
 MOST_CURVES = 12
 
-ROLE_NAMES = {
+KIND_NAMES = {
     "wind": "Wind",
     "solar": "PV",
-    "diesel": "Diesel",
+    "generator": "Generator",
     "grid": "Grid",
     "battery": "Battery",
     "ultracapacitor": "Ultracapacitor",
@@ -27,10 +27,10 @@ ROLE_NAMES = {
     "controller": "Controller",
     "other": "Other",
 }
-ROLE_COLOURS = {
+KIND_COLOURS = {
     "wind": palette.BLUE,
     "solar": palette.ORANGE,
-    "diesel": palette.RED,
+    "generator": palette.RED,
     "grid": palette.SKY,
     "battery": palette.GREEN,
     "ultracapacitor": palette.PURPLE,
@@ -40,17 +40,35 @@ ROLE_COLOURS = {
     "controller": palette.GREY,
     "other": palette.PINK,
 }
-# Further units of a role get its colour with white or black mixed in.
+# Further units of a kind get its colour with white or black mixed in.
 _SHADES = (("#ffffff", 0.0), ("#ffffff", 0.45), ("#000000", 0.45), ("#ffffff", 0.22), ("#000000", 0.22))
 _UNIT_NAMES = {"degC": "°C", "deg": "°", "W/m2": "W/m²", "1": "", "Ohm": "Ω", "l": "L"}
+
+
+def role_name(role: str) -> str:
+    return KIND_NAMES.get(role) or in_words(role)
+
+
+def kind_names(system: System) -> dict[str, str]:
+    """Return what to call all the units of each kind: by their roles, such as "Diesel + Fuel cell"."""
+    roles = {kind: dict.fromkeys(unit.role for unit in system.plant.of_kind(kind)) for kind in KIND_NAMES}
+    return {
+        kind: " + ".join(role_name(kind if role == "other" else role) for role in roles[kind]) or name
+        for kind, name in KIND_NAMES.items()
+    }
+
+
+def in_sentence(name: str) -> str:
+    """Lower the first letter of each word, unless it is all capitals."""
+    return " ".join(word if word.isupper() else word.lower() for word in name.split())
 
 
 def unit_colours(system: System) -> dict[str, str]:
     seen: Counter[str] = Counter()
     colours = {}
     for name, unit in system.units.items():
-        colours[name] = palette.blend(ROLE_COLOURS[unit.role], *_SHADES[seen[unit.role] % len(_SHADES)])
-        seen[unit.role] += 1
+        colours[name] = palette.blend(KIND_COLOURS[unit.kind], *_SHADES[seen[unit.kind] % len(_SHADES)])
+        seen[unit.kind] += 1
     return colours | {name: colours[unit.behind] for name, unit in system.units.items() if unit.behind}
 
 
@@ -78,7 +96,7 @@ def display_unit(unit: str, peak: float) -> tuple[float, str]:
 def rating(unit: UnitSpec) -> str:
     pin = unit.pins.get("rated_power")
     power = "VA" if pin and pin.declared.unit == "VA" else "W"
-    for size, scale, symbol in ((rated_energy(unit), 3600.0, "Wh"), (rated_power(unit), 1.0, power)):
+    for size, scale, symbol in ((unit.rated_energy, 3600.0, "Wh"), (unit.rated_power, 1.0, power)):
         if size:
             return format_si(float(f"{size / scale:.3g}"), symbol)
     return ""

@@ -8,10 +8,10 @@ import numpy as np
 
 from ...base.constants import DAY
 from ...base.quantities import format_duration
+from ...plant.unit import STORE_KINDS
 from ...results.headlines import band_limits, by_deviation, by_loading
 from ...results.traces import Traces
 from ...system.system import System
-from ...system.unit import STORE_ROLES
 from .. import charts
 from ..page import Block, Chart, Details, Paragraph
 from ..palette import GREY, INK, RED, SLATE, series_colour
@@ -22,6 +22,7 @@ from .style import (
     busiest,
     display_unit,
     events_by_time,
+    kind_names,
     left_out_note,
     shorten,
     unit_colours,
@@ -128,16 +129,16 @@ def timeline_blocks(system: System, summary: Summary, traces: Traces, dates: Dat
 def _supply_chart(timeline: _Timeline, system: System) -> Block:
     watts: dict[str, np.ndarray] = {}
     for name in system.port_names:
-        role = system.units[name].role
-        watts[role] = watts.get(role, 0.0) + timeline.traces.envelope(f"{name}.power")[1]
+        kind = system.units[name].kind
+        watts[kind] = watts.get(kind, 0.0) + timeline.traces.envelope(f"{name}.power")[1]
     if len(system.network.buses) > 1:
         # Whatever the units do not take goes into cables, links and faults.
-        watts["network"] = -sum(power for role, power in watts.items() if role != "link") + np.zeros(1)
+        watts["network"] = -sum(power for kind, power in watts.items() if kind != "link") + np.zeros(1)
     factor, unit = display_unit("W", max(float(np.abs(each).max()) for each in watts.values()))
     curves = [
-        charts.stacked(timeline.curve([factor * watts[role]] * 3, label, colour), side)
-        for role, side, label, colour in layers(watts)
-        if (side * watts[role]).max() > LEAST_POWER
+        charts.stacked(timeline.curve([factor * watts[kind]] * 3, label, colour), side)
+        for kind, side, label, colour in layers(watts, kind_names(system))
+        if (side * watts[kind]).max() > LEAST_POWER
     ]
     if "load" in watts:
         curves.append(timeline.curve([-factor * watts["load"]] * 3, "Drawn by loads", LOAD_COLOUR))
@@ -150,18 +151,18 @@ def _supply_chart(timeline: _Timeline, system: System) -> Block:
 
 
 def _power_charts(timeline: _Timeline, system: System, summary: Summary) -> Iterator[Block]:
-    colours, roles = unit_colours(system), {name: system.units[name].role for name in system.port_names}
-    stores = [name for name, role in roles.items() if role in STORE_ROLES]
-    others = [name for name, role in roles.items() if role not in (*STORE_ROLES, "link")]
+    colours, kinds = unit_colours(system), {name: system.units[name].kind for name in system.port_names}
+    stores = [name for name, kind in kinds.items() if kind in STORE_KINDS]
+    others = [name for name, kind in kinds.items() if kind not in (*STORE_KINDS, "link")]
     for title, names, height in (
         ("Power given by sources and drawn by loads", others, 280),
         ("Power given by stores; charging is negative", stores, 210),
     ):
         shown = busiest(names, summary)
-        signs = {name: -1.0 if roles[name] in ("load", "dump") else 1.0 for name in shown}
+        signs = {name: -1.0 if kinds[name] in ("load", "dump") else 1.0 for name in shown}
         if signals := [_Signal(f"{name}.power", name, colours[name], sign) for name, sign in signs.items()]:
             yield timeline.chart(title, "W", signals, height, left_out_note(shown, names))
-    if links := [name for name in roles if system.units[name].to_bus]:
+    if links := [name for name in kinds if system.units[name].to_bus]:
         shown = busiest(links, summary)
         signals = [_Signal(f"{name}.to_power", name, series_colour(at)) for at, name in enumerate(shown)]
         yield timeline.chart("Power delivered by links", "W", signals, 190, left_out_note(shown, links))

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from ...base.quantities import format_duration, format_si
-from ...results.headlines import format_energy, format_number
+from ...plant.unit import UnitSpec
+from ...results.headlines import format_energy, format_fuel, format_number, in_words
 from ...system.system import System
-from ...system.unit import UnitSpec
 from ..page import Block, Cell, Details, Table
 from .dates import Dates
 from .style import Summary, events_by_time, rating, unit_colours
@@ -76,18 +76,20 @@ def unit_blocks(system: System, summary: Summary) -> list[Block]:
     table: Block = Table(header, rows, caption=caption, text_columns=2 + is_network)
     if is_network and len(rows) > _MOST_UNFOLDED:
         table = Details(f"All {len(rows):,} units", [table], printed=False)
-    return [table, *_diesel_table(units, colours)]
+    return [table, *_generator_table(units, colours)]
 
 
-def _diesel_table(units: Summary, colours: dict[str, str]) -> list[Block]:
-    def litres(unit: Summary, per: float) -> str:
-        return format_number(unit["fuel_l"] / per) if unit["fuel_l"] is not None and per else ""
+def _generator_table(units: Summary, colours: dict[str, str]) -> list[Block]:
+    def fuel(unit: Summary, per: float, per_unit: str = "") -> str:
+        is_known = unit["fuel_used"] is not None and per
+        return format_fuel(unit["fuel_used"] / per, unit["fuel_unit"]) + per_unit if is_known else ""
 
     rows: list[list[str | Cell]] = [
         [
             Cell(name, colour=colours[name]),
-            litres(unit, 1.0),
-            litres(unit, unit["energy_out_kwh"]),
+            in_words(unit["fuel"]),
+            fuel(unit, 1.0),
+            fuel(unit, unit["energy_out_kwh"], "/kWh"),
             format_number(unit["run_hours"]),
             f"{unit['starts']:,}",
             format_si(unit["max_ramp_w_per_s"], "W/s"),
@@ -95,8 +97,8 @@ def _diesel_table(units: Summary, colours: dict[str, str]) -> list[Block]:
         for name, unit in units.items()
         if "run_hours" in unit
     ]
-    header = ["Diesel set", "Fuel (L)", "Fuel (L/kWh)", "Running (h)", "Starts", "Steepest ramp"]
-    return [Table(header, rows)] if rows else []
+    header = ["Generator", "Fuel", "Used", "Specific use", "Running (h)", "Starts", "Steepest ramp"]
+    return [Table(header, rows, text_columns=2)] if rows else []
 
 
 def event_blocks(summary: Summary, dates: Dates | None) -> list[Block]:

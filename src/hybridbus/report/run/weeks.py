@@ -4,13 +4,15 @@ import numpy as np
 
 from ...base.constants import DAY, JOULES_PER_KWH
 from ...results.by_date import TotalsByDate
+from ...results.by_date.rates import fuel_row
 from ...results.by_date.weeks import Week
-from ...results.headlines import format_energy, format_number, format_share
+from ...results.headlines import format_energy, format_fuel, format_share
+from ...system.system import System
 from .. import charts
 from ..page import Block, Chart
 from ..palette import GREY, blend
 from .dates import Dates
-from .style import ROLE_COLOURS, display_unit
+from .style import KIND_COLOURS, display_unit, in_sentence, kind_names
 from .supply import LEAST_POWER, LOAD_COLOUR, UNSERVED_COLOUR, layers
 
 # The chart of a shorter run is as easy to read as that of a week.
@@ -18,7 +20,7 @@ _SHORTEST_RUN = 14 * DAY
 _CURTAILED_COLOUR = blend(GREY, "#ffffff", 0.65)
 _WORST = {
     "unserved": "the most unserved energy",
-    "diesel": "the most diesel energy",
+    "generator": "the most {} energy",
     "grid_out": "the most energy from the grid",
     "soc": "the lowest mean state of charge",
     "demand": "the highest demand",
@@ -27,24 +29,26 @@ _TYPICAL = "The week whose energies of load and supply are nearest those of the 
 _ENERGIES = {
     "served": "load served",
     "unserved": "unserved",
-    "solar_out": "PV",
-    "wind_out": "wind",
-    "diesel_out": "diesel",
+    "solar_out": "{solar}",
+    "wind_out": "{wind}",
+    "generator_out": "{generator}",
     "grid_out": "grid import",
 }
 
 
-def week_blocks(by_date: TotalsByDate, dates: Dates) -> list[Block]:
+def week_blocks(system: System, by_date: TotalsByDate, dates: Dates) -> list[Block]:
     if dates.seconds < _SHORTEST_RUN:
         return []
-    weeks = []
+    weeks, names = [], kind_names(system)
     if typical := by_date.weeks.typical():
         weeks.append(("A typical week", typical, _TYPICAL))
     if worst := by_date.weeks.worst():
-        weeks.append(("The worst week", worst[0], f"The seven days with {_WORST[worst[1]]}."))
+        hardship = _WORST[worst[1]].format(in_sentence(names["generator"]))
+        weeks.append(("The worst week", worst[0], f"The seven days with {hardship}."))
     rows = by_date.rates.rows
     return [
-        _chart(title, week, f"{reason} {_figures(week, rows)}", rows, dates) for title, week, reason in weeks
+        _chart(title, week, f"{reason} {_figures(system, week, rows)}", rows, names, dates)
+        for title, week, reason in weeks
     ]
 
 
@@ -52,10 +56,10 @@ def week_blocks(by_date: TotalsByDate, dates: Dates) -> list[Block]:
 _Stack = list[tuple[str, str, int, np.ndarray]]
 
 
-def _stack(week: Week, rows: dict[str, int]) -> _Stack:
+def _stack(week: Week, rows: dict[str, int], names: dict[str, str]) -> _Stack:
     areas = [
-        (label, colour, side, side * np.maximum(side * week.means[rows[role]], 0.0))
-        for role, side, label, colour in layers(rows)
+        (label, colour, side, side * np.maximum(side * week.means[rows[kind]], 0.0))
+        for kind, side, label, colour in layers(rows, names)
     ]
     if "unserved" in rows:
         areas.insert(0, ("Unserved", UNSERVED_COLOUR, 1, week.means[rows["unserved"]]))
@@ -68,26 +72,31 @@ def _stack(week: Week, rows: dict[str, int]) -> _Stack:
     return [area for area in areas if np.nanmax(np.abs(area[3])) > LEAST_POWER]
 
 
-def _figures(week: Week, rows: dict[str, int]) -> str:
+def _figures(system: System, week: Week, rows: dict[str, int]) -> str:
     totals = {name: np.nansum(week.means[row]) * 7 * DAY / week.means.shape[1] for name, row in rows.items()}
     parts = [
-        f"{label} {format_energy(totals[name] / JOULES_PER_KWH)}"
+        f"{in_sentence(label.format(**kind_names(system)))} {format_energy(totals[name] / JOULES_PER_KWH)}"
         for name, label in _ENERGIES.items()
         if name in rows
     ]
-    if "fuel" in rows:
-        parts.append(f"fuel {format_number(totals['fuel'])} L")
+    fuels = system.plant.fuels
+    for name in (name for name in fuels if fuel_row(name) in rows):
+        parts.append(
+            f"{name if len(fuels) > 1 else 'fuel'} {format_fuel(totals[fuel_row(name)], fuels[name].unit)}"
+        )
     if "soc" in rows:
         parts.append(f"mean charge {format_share(float(np.nanmean(week.means[rows['soc']])))}")
     minutes = 7 * 1440 // week.means.shape[1]
     return f"In it: {', '.join(parts)}. Powers are means over {minutes} min."
 
 
-def _chart(title: str, week: Week, caption: str, rows: dict[str, int], dates: Dates) -> Chart:
+def _chart(
+    title: str, week: Week, caption: str, rows: dict[str, int], names: dict[str, str], dates: Dates
+) -> Chart:
     start, slot = dates.midnight(week.first_day), 7 * DAY / week.means.shape[1]
     covered = ~np.isnan(week.means[0])
     x = dates.stamps(start + (np.flatnonzero(covered) + 0.5) * slot)
-    stack = _stack(week, rows)
+    stack = _stack(week, rows, names)
     factor, unit = display_unit("W", max((float(np.nanmax(np.abs(area[3]))) for area in stack), default=0.0))
 
     def shown(values: np.ndarray, scale: float) -> np.ndarray:
@@ -112,7 +121,7 @@ def _chart(title: str, week: Week, caption: str, rows: dict[str, int], dates: Da
     )
     if "soc" in rows:
         soc = shown(week.means[rows["soc"]], 100.0)
-        line = charts.line(x, soc, "State of charge", ROLE_COLOURS["battery"], yaxis="y2", showlegend=False)
+        line = charts.line(x, soc, "State of charge", KIND_COLOURS["battery"], yaxis="y2", showlegend=False)
         figure["data"].append(line)
         figure["layout"]["yaxis"]["domain"] = [0.27, 1.0]
         figure["layout"]["yaxis2"] = charts.axis(

@@ -1,6 +1,7 @@
 """A run of several years, year by year."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -8,61 +9,58 @@ from ...base.constants import DAYS_PER_YEAR, JOULES_PER_KWH
 from ...results.headlines import has_saving
 from ...results.losses import TITLES
 from ...system.system import System
-from ...system.unit import RENEWABLE_ROLES
 from .. import charts
 from ..page import Block, Chart
 from .bill import money_columns
-from .ledger import Ledger, energy_chart, energy_columns, engine_columns
-from .style import ROLE_NAMES, Summary, busiest, left_out_note, shorten, unit_colours
-
-# Each column's key in the figures of a year, and the role without which it is left out.
-_BEFORE_RENEWABLES = {"Load served": ("served_kwh", "load"), "Unserved": ("unserved_kwh", "load")}
-_AFTER_RENEWABLES = {
-    "Diesel": ("diesel_kwh", "diesel"),
-    "Grid import": ("grid_import_kwh", "grid"),
-    "Grid export": ("grid_export_kwh", "grid"),
-}
+from .ledger import Ledger, energy_chart, energy_columns, generator_columns
+from .style import Summary, busiest, kind_names, left_out_note, shorten, unit_colours
 
 
 def year_blocks(system: System, summary: Summary) -> list[Block]:
     years = summary.get("years") or []
     if len(years) < 2:
         return []
-    roles = {unit["role"] for unit in summary["units"].values()}
+    titles = kind_names(system)
     columns = energy_columns(
-        {title: JOULES_PER_KWH * kwh for title, kwh in _energies(summary, roles).items()}
+        {titles.get(title, title): JOULES_PER_KWH * kwh for title, kwh in _energies(system, years)}
     )
-    if "diesel" in roles:
-        litres = None if years[0]["fuel_l"] is None else _each(years, "fuel_l")
-        columns += engine_columns(litres, _each(years, "diesel_hours"), _each(years, "diesel_starts"))
+
+    def of_fuels(key: str, *fuels: str) -> np.ndarray:
+        return np.array([sum(year["fuels"][fuel][key] for fuel in fuels) for year in years], float)
+
+    if fuels := system.plant.fuels:
+        hours, starts = of_fuels("run_hours", *fuels), of_fuels("starts", *fuels)
+        columns += generator_columns(summary, partial(of_fuels, "used"), hours, starts)
     if "bill" in years[0]:
-        titles = {"total": "Bill"} | ({"saving": "Saving"} if has_saving(summary) else {})
-        columns += money_columns([year["bill"] for year in years], titles, summary["bill"]["currency"])
+        bills = {"total": "Bill"} | ({"saving": "Saving"} if has_saving(summary) else {})
+        columns += money_columns([year["bill"] for year in years], bills, summary["bill"]["currency"])
     names = [str(year["year"]) for year in years]
     ledger = Ledger("year", names, _each(years, "days") / DAYS_PER_YEAR, columns)
     table = ledger.table("A year is 365 days, counted from the start of the run.")
-    return [*energy_chart(ledger, "by year"), table, *_health_chart(system, summary)]
+    return [*energy_chart(titles, ledger, "by year"), table, *_health_chart(system, summary)]
 
 
 def _each(years: Sequence[Summary], key: str) -> np.ndarray:
     return np.array([year[key] for year in years], float)
 
 
-def _energies(summary: Summary, roles: set[str]) -> dict[str, np.ndarray]:
-    years = summary["years"]
-
-    def listed(columns: dict[str, tuple[str, str]]) -> dict[str, np.ndarray]:
-        return {title: _each(years, key) for title, (key, role) in columns.items() if role in roles}
-
-    def given_by(role: str) -> np.ndarray:
-        names = [name for name, unit in summary["units"].items() if unit["role"] == role]
-        kwh = [[year["units"].get(name, {}).get("energy_out_kwh", 0.0) for name in names] for year in years]
-        return np.asarray(np.sum(kwh, axis=1))
-
-    renewables = {ROLE_NAMES[role]: given_by(role) for role in reversed(RENEWABLE_ROLES) if role in roles}
-    curtailed = {"Curtailed": _each(years, "curtailed_kwh")}
-    lost = {title: _each(years, f"{kind}_kwh") for kind, title in TITLES.items() if f"{kind}_kwh" in years[0]}
-    return listed(_BEFORE_RENEWABLES) | renewables | listed(_AFTER_RENEWABLES) | curtailed | lost
+def _energies(system: System, years: Sequence[Summary]) -> Iterator[tuple[str, np.ndarray]]:
+    """Yield each column's kWh, with its title or the kind that it is named after."""
+    plant = system.plant
+    if plant.of_kind("load"):
+        yield from (("Load served", _each(years, "served_kwh")), ("Unserved", _each(years, "unserved_kwh")))
+    for kind in ("solar", "wind", "generator"):
+        if names := [unit.name for unit in plant.of_kind(kind)]:
+            kwh = [
+                [year["units"].get(name, {}).get("energy_out_kwh", 0.0) for name in names] for year in years
+            ]
+            yield kind, np.sum(kwh, axis=1)
+    for way in ("import", "export") if plant.of_kind("grid") else ():
+        yield f"Grid {way}", _each(years, f"grid_{way}_kwh")
+    yield "Curtailed", _each(years, "curtailed_kwh")
+    yield from (
+        (title, _each(years, f"{kind}_kwh")) for kind, title in TITLES.items() if f"{kind}_kwh" in years[0]
+    )
 
 
 def _health_chart(system: System, summary: Summary) -> list[Block]:

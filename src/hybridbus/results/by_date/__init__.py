@@ -12,7 +12,7 @@ from .weeks import Weeks
 
 # A shorter run is shown against the time from its start.
 SHORTEST_LONG_RUN = 4 * DAY
-_MAPPED = ("soc", "diesel", "grid", "unserved")
+_MAPPED = ("soc", "generator", "grid", "unserved")
 
 
 def is_long(system: System) -> bool:

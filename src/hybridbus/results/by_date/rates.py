@@ -8,31 +8,34 @@ import numpy as np
 
 from hybridbus_master.plan import Plan
 
-from ...system.sizes import rated_energy
+from ...plant.unit import KINDS, STORE_KINDS, UnitSpec
 from ...system.system import System
-from ...system.unit import ROLES, STORE_ROLES, UnitSpec
 from ..chunk import Chunk
 from ..losses import NetworkLosses
 from .spans import Spans
 
-# The output that counts each quantity, and the role of the units that count it; None for all.
+# The output that counts each quantity, and the kind of the units that count it; None for all.
 _COUNTERS = {
     "served": ("energy_consumed", "load"),
     "unserved": ("energy_unserved", None),
     "curtailed": ("energy_curtailed", None),
-    "fuel": ("fuel", "diesel"),
-    "running": ("run_time", "diesel"),
-    "starts": ("starts", "diesel"),
+    "fuel": ("fuel_used", "generator"),
+    "running": ("run_time", "generator"),
+    "starts": ("starts", "generator"),
 }
 # The rows whose value in each step is needed, and not only their sums.
-LEVELS = ("demand", "diesel", "grid", "battery", "soc")
+LEVELS = ("demand", "generator", "grid", "battery", "soc")
+
+
+def fuel_row(fuel: str) -> str:
+    return f"fuel:{fuel}"
 
 
 class Rates:
     """`rows` names the rows of `sums`; those that the plant has no unit for are absent.
 
-    - A role: the net power of its units into the bus. With `_out` or `_in`, what they gave or took.
-    - The keys of `_COUNTERS`: the rise of the units' own counts, per second.
+    - A kind: the net power of its units into the bus. With `_out` or `_in`, what they gave or took.
+    - The keys of `_COUNTERS`: the rise of the units' own counts, per second. Each fuel has its `fuel_row`.
     - The kinds of `NetworkLosses`: what the cables, the links and any faults took.
     - `demand`: what the loads drew, and what they went without.
     - `soc`: the charge of all batteries together, or with none, of the ultracapacitors.
@@ -42,21 +45,23 @@ class Rates:
 
     def __init__(self, system: System) -> None:
         self._step = system.timing.step
-        self._roles = [system.units[name].role for name in system.port_names]
+        self._kinds = [system.units[name].kind for name in system.port_names]
         self._soc_weights = _soc_weights(system)
         outputs = {output.signal for unit in system.plan.units for output in unit.outputs}
         self._counted: list[tuple[str, str]] = []
         self._inferred: list[tuple[str, int]] = []
-        for unit in (unit for unit in system.units.values() if not unit.serves):
-            for name in (name for name, (_, role) in _COUNTERS.items() if role in (None, unit.role)):
+        for unit in system.plant.units.values():
+            for name in (name for name, (_, kind) in _COUNTERS.items() if kind in (None, unit.kind)):
                 if signal := _counter(unit, _COUNTERS[name][0], outputs):
-                    self._counted.append((name, signal))
+                    self._counted.append(
+                        (fuel_row(unit.generator.fuel.name) if name == "fuel" else name, signal)
+                    )
                 elif name in ("served", "running", "starts") and unit.port:
                     self._inferred.append((name, system.port_names.index(unit.name)))
         self.counters = [signal for _, signal in self._counted]
-        names = [role + side for role in ROLES if role in self._roles for side in ("", "_out", "_in")]
+        names = [kind + side for kind in KINDS if kind in self._kinds for side in ("", "_out", "_in")]
         names += [name for name, _ in (*self._counted, *self._inferred)] + ["soc"] * bool(self._soc_weights)
-        names += ["demand"] * ("load" in self._roles)
+        names += ["demand"] * ("load" in self._kinds)
         self._losses = NetworkLosses(system)
         names += self._losses.kinds
         self.rows = {name: row for row, name in enumerate(dict.fromkeys(names))}
@@ -109,24 +114,24 @@ class Rates:
                 yield weight * chunk.recorded[row, chunk.steps]
         elif name == "demand":
             for port, power in enumerate(self._powers):
-                if self._roles[port] == "load":
+                if self._kinds[port] == "load":
                     yield 0.0 - (np.minimum(power, 0.0) if port in self._given else power)
             for row, (counted, _) in enumerate(self._counted):
                 if counted == "unserved" and self._last_counts[row] != self._counts_before[row]:
                     yield np.diff(self._counts[row], prepend=self._counts_before[row]) / self._step
         else:
-            yield from (power for role, power in zip(self._roles, self._powers, strict=True) if role == name)
+            yield from (power for kind, power in zip(self._kinds, self._powers, strict=True) if kind == name)
 
     def sums(self, spans: Spans) -> np.ndarray:
         """[row, span]. Each unit's steps are summed first, which leaves little to combine."""
         sums, rows = np.zeros((len(self.rows), len(spans.lengths))), self.rows
-        for port, (role, net) in enumerate(zip(self._roles, spans.sums(self._powers), strict=True)):
-            sums[rows[role]] += net
+        for port, (kind, net) in enumerate(zip(self._kinds, spans.sums(self._powers), strict=True)):
+            sums[rows[kind]] += net
             if port in self._given:
                 given = self._given[port]
-                sums[rows[f"{role}_out"]] += net if given is None else spans.sums(given)
-        for role in dict.fromkeys(self._roles):
-            sums[rows[f"{role}_in"]] = sums[rows[f"{role}_out"]] - sums[rows[role]]
+                sums[rows[f"{kind}_out"]] += net if given is None else spans.sums(given)
+        for kind in dict.fromkeys(self._kinds):
+            sums[rows[f"{kind}_in"]] = sums[rows[f"{kind}_out"]] - sums[rows[kind]]
         rates = spans.rises(self._counts, self._counts_before) / self._step
         for (name, _), rate in zip(self._counted, rates, strict=True):
             sums[rows[name]] += rate
@@ -154,6 +159,7 @@ def _added(parts: Iterable[np.ndarray]) -> np.ndarray:
 
 
 def _counter(unit: UnitSpec, output: str, outputs: set[str]) -> str | None:
+    output = unit.named(output) or output
     signals = (each.signal(output) for each in (unit.face, unit) if each.gives(output))
     return next((signal for signal in signals if signal in outputs), None)
 
@@ -161,12 +167,12 @@ def _counter(unit: UnitSpec, output: str, outputs: set[str]) -> str | None:
 def _soc_weights(system: System) -> dict[int, float]:
     """By row of the recorded signals: each store's share of the energy, or else an equal share."""
     recorded = list(system.recorded)
-    for role in STORE_ROLES:
-        stores = [unit for unit in system.units.values() if unit.role == role]
+    for kind in STORE_KINDS:
+        stores = system.plant.of_kind(kind)
         sizes = {
-            recorded.index(unit.signal("soc")): rated_energy(unit) or 0.0
+            recorded.index(unit.signal(unit.soc)): unit.rated_energy or 0.0
             for unit in stores
-            if unit.signal("soc") in recorded
+            if unit.signal(unit.soc) in recorded
         }
         if sizes:
             total = sum(sizes.values())

@@ -12,9 +12,9 @@ from ...base.constants import DAY
 from .days import Day
 
 _MOST_CANDIDATES = 53
-_COMPARED = ("demand", "wind", "solar", "diesel", "grid_out", "grid_in", "unserved")
+_COMPARED = ("demand", "wind", "solar", "generator", "grid_out", "grid_in", "unserved")
 # What makes a week bad, with the sign of worse. The first in which any two weeks differ decides.
-_HARDSHIPS = {"unserved": 1.0, "diesel": 1.0, "grid_out": 1.0, "soc": -1.0, "demand": 1.0}
+_HARDSHIPS = {"unserved": 1.0, "generator": 1.0, "grid_out": 1.0, "soc": -1.0, "demand": 1.0}
 # Differences between weekly means below this, in watts or as a state of charge, are noise of the solver.
 _DECIMALS = 4
 
@@ -85,7 +85,7 @@ class Weeks:
         return None
 
     def typical(self) -> Week | None:
-        """The one whose mean powers of load, wind, PV, diesel and grid are nearest those of the whole run."""
+        """The one whose mean powers of load and of each supply are nearest those of the whole run."""
 
         def distance(week: Week) -> float:
             away = week.means.mean(axis=1) - self._sums / self._seconds

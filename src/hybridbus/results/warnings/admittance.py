@@ -17,10 +17,7 @@ from hybridbus_fmus.models.diesel import Diesel
 from hybridbus_fmus.models.dump_load import DumpLoad
 from hybridbus_fmus.models.grid_inverter import GridInverter
 
-from ...system.banks import model_of
-from ...system.links import held_bus
-from ...system.sizes import rated_power
-from ...system.unit import UnitSpec
+from ...plant.unit import UnitSpec
 from .run_view import RunView
 
 # At this share of its limit, a grid connection regulates no more.
@@ -65,7 +62,7 @@ def admittances(run: RunView, during: np.ndarray) -> Admittances:
     for unit in sorted(run.terminals, key=lambda unit: not unit.stiff):
         if not found.judged.any():
             break
-        model = model_of(unit.face) or object
+        model = unit.face.known_model or object
         if unit.stiff:
             found.judged &= ~run.connected(unit)
         elif model is DcLink:
@@ -90,7 +87,7 @@ def admittances(run: RunView, during: np.ndarray) -> Admittances:
 def passive_conductance(run: RunView, unit: UnitSpec) -> np.ndarray:
     """Of a unit that does not hold its bus. All but a stock load's resistance counts as constant power."""
     squared = run.operating_voltage(unit.bus) ** 2
-    if unit.adapter or not issubclass(model_of(unit.face) or object, Consumer):
+    if unit.adapter or not issubclass(unit.face.known_model or object, Consumer):
         return np.asarray(run.power(unit) / squared)
     drawn, resistance = -run.power(unit), run.parameter(unit, "resistance")
     resistive = np.divide(drawn > 0.0, resistance, out=np.zeros(len(drawn)), where=resistance > 0.0)
@@ -110,7 +107,7 @@ def _add_load(run: RunView, unit: UnitSpec, found: Admittances) -> None:
 def _add_link(run: RunView, end: UnitSpec, found: Admittances) -> None:
     """It regulates the bus that it holds, and is a constant power to the other."""
     values, power = end.values, run.power(end)
-    if end.bus != held_bus(run.system.units[end.name]):
+    if end.bus != run.system.units[end.name].held_bus:
         _add_load(run, end, found)
         found.judged &= (power <= 0.0) | (run.voltage_at(end.bus) < values["curtail_above"] * run.nominal)
         return
@@ -136,7 +133,7 @@ def _converter(run: RunView, unit: UnitSpec) -> Regulator:
     if support is None:
         splits = manager and run.strategy(unit) == "frequency_split"
         support = run.parameter(manager, "voltage_support") if manager and splits else run.total(()) + 1.0
-    gain = support * (rated_power(unit) or 0.0) / (run.parameter(unit, "droop") * run.nominal**2)
+    gain = support * (unit.rated_power or 0.0) / (run.parameter(unit, "droop") * run.nominal**2)
     lag = run.parameter(unit, "response_time")
     return Regulator(
         unit,

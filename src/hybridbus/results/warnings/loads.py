@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...system.unit import UnitSpec
+from ...plant.unit import UnitSpec
 from .run_view import STEP_KEY, Causes, RunView, amount, names, percent, span
 from .strategy import uncommitted
 
@@ -16,10 +16,10 @@ LONGEST_SWITCHING_STEP = 300.0
 def brown_outs(run: RunView) -> Causes:
     for unit in run.units("load"):
         # An inverter that limits its output serves in part too.
-        limited = run.gain(unit, "overload_time") if unit.values.get("on_overload") == 1 else 0.0
-        seconds = run.gain(unit, "partial_time") - limited
-        if seconds > MOST_BROWN_OUT * run.duration and not unit.values.get("disconnect_below"):
-            voltage = amount(unit.values.get("shed_below", 0.8) * run.nominal, "V")
+        limited = run.gain(unit, unit.demand.overload_time) if unit.demand.limits_overload else 0.0
+        seconds = run.gain(unit, unit.demand.partial_time) - limited
+        if seconds > MOST_BROWN_OUT * run.duration and not unit.demand.disconnect_below:
+            voltage = amount((unit.demand.shed_below or 0.8) * run.nominal, "V")
             yield (
                 unit.key,
                 (
@@ -33,14 +33,14 @@ def brown_outs(run: RunView) -> Causes:
 
 def overloads(run: RunView) -> Causes:
     for unit in run.units("load"):
-        if (seconds := run.gain(unit, "overload_time")) > 0.0 and "surge_power" in unit.values:
-            trips = run.gain(unit, "trips")
+        if (seconds := run.gain(unit, unit.demand.overload_time)) > 0.0 and unit.demand.full_load:
+            trips = run.gain(unit, unit.demand.trips)
             effect = (
                 f"tripped it {'once' if trips == 1 else f'{trips:,.0f} times'} and cut"
                 if trips
                 else "limited"
             )
-            rating = amount(unit.values["rated_power"] * unit.values["power_factor"], "W")
+            rating = amount(unit.demand.full_load, "W")
             yield (
                 (*unit.key, "rated_power"),
                 (
@@ -52,7 +52,7 @@ def overloads(run: RunView) -> Causes:
 
 def failed_starts(run: RunView) -> Causes:
     for unit in run.units("load"):
-        failed, tries = run.gain(unit, "failed_starts"), run.gain(unit, "disconnections")
+        failed, tries = run.gain(unit, unit.demand.failed_starts), run.gain(unit, unit.demand.disconnections)
         if failed < max(FEWEST_FAILED_STARTS, 0.5 * tries):
             continue
         cause = (
@@ -71,16 +71,16 @@ def failed_starts(run: RunView) -> Causes:
 
 
 def _is_shed(run: RunView, unit: UnitSpec) -> np.ndarray:
-    if not unit.face.values.get("disconnect_below"):
-        threshold = unit.face.values.get("shed_below", 0.0)
+    if not unit.face.demand.disconnect_below:
+        threshold = unit.face.demand.shed_below or 0.0
         return np.asarray(run.voltage_at(unit.bus) < threshold * run.nominal)
-    demand = run.parameter(unit, "power") + run.parameter(unit, "resistance")
+    demand = run.parameter(unit, unit.demand.power) + run.parameter(unit, "resistance")
     return np.asarray((demand > 0.0) & (run.power(unit) == 0.0) & run.connected(unit))
 
 
 def idle_sets(run: RunView) -> Causes:
     short = [unit for unit in run.units("load") if run.figures[unit.name].get("unserved_kwh")]
-    for unit in run.units("diesel") if short else ():
+    for unit in run.units("generator") if short else ():
         # A set is of no help to a load that is cut off from it, or that a fault pulls down.
         view = run.seen_from(unit)
         shed = run.total(view.reached(load, _is_shed(run, load)) for load in short) > 0.0
@@ -89,17 +89,20 @@ def idle_sets(run: RunView) -> Causes:
         seconds = run.time(shed & (run.running(unit) == 0.0) & run.connected(unit))
         starts = run.figures[unit.name]["starts"]
         # No set can help while it is starting.
-        starting = starts * (unit.values.get("start_delay", 10.0) + 2.0 * min(run.step, 60.0))
-        if seconds - starting <= MOST_NEEDLESS_SHEDDING * run.duration or seconds <= unit.values.get(
-            "start_delay", 10.0
+        starting = starts * (unit.generator.start_delay + 2.0 * min(run.step, 60.0))
+        if (
+            seconds - starting <= MOST_NEEDLESS_SHEDDING * run.duration
+            or seconds <= unit.generator.start_delay
         ):
             continue
         manager = run.manager(unit)
         if reason := uncommitted(run, unit):
             key, remedy = (
-                reason if "run" in unit.settings else (unit.key, "look at its events and start_delay")
+                reason
+                if unit.generator.run in unit.settings
+                else (unit.key, "look at its events and start_delay")
             )
-        elif unit.values.get("minimum_stop_time", 0.0) * max(starts, 1) > 0.5 * seconds:
+        elif unit.generator.minimum_stop_time * max(starts, 1) > 0.5 * seconds:
             key, remedy = (*unit.key, "minimum_stop_time"), "it may not start again so soon"
         else:
             assert manager

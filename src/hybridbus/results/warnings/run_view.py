@@ -2,21 +2,19 @@
 
 import copy
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from hybridbus_fmus.elements.dispatch.settings import STRATEGIES
 from hybridbus_master.network import CableEvent
 from hybridbus_master.plan import SetEvent, SwitchEvent
 
 from ...base.constants import JOULES_PER_KWH
 from ...base.quantities import format_duration, format_si
+from ...plant.link_ends import ends_of
+from ...plant.unit import RENEWABLE_KINDS, UnitSpec
 from ...scenario.keys import Key
-from ...system.links import LinkEnd, ends_of
-from ...system.unit import RENEWABLE_ROLES, UnitSpec
 from ..record import RunRecord
 from .topology import Topology
 
@@ -80,7 +78,7 @@ class RunView:
         self.topology = Topology(system, self.signals)
         self.buses: Sequence[str] = list(system.network.buses)
         # Those on these buses; a link is there by each of its ends.
-        self.terminals = [end for name in system.port_names for end in self.ends(system.units[name])]
+        self.terminals = [end for name in system.port_names for end in ends_of(system.units[name])]
         self._viewpoint: str | None = None
 
     def _add_switching(self) -> None:
@@ -134,16 +132,11 @@ class RunView:
         usual = nominal if is_alone else max(float(np.median(voltage)), 0.8 * nominal)
         return np.asarray(np.clip(voltage, 0.97 * usual, 1.03 * usual))
 
-    @staticmethod
-    def ends(unit: UnitSpec) -> Sequence[UnitSpec]:
-        return [replace(end, role="link") for end in ends_of(unit)] if unit.to_bus else [unit]
-
-    def units(self, *roles: str) -> list[UnitSpec]:
-        return [unit for unit in self.terminals if unit.role in roles]
+    def units(self, *kinds: str) -> list[UnitSpec]:
+        return [unit for unit in self.terminals if unit.kind in kinds]
 
     def power(self, unit: UnitSpec) -> np.ndarray:
-        is_far = isinstance(unit, LinkEnd) and unit.is_far
-        return self.reached(unit, self.signals[f"{unit.name}.{'to_power' if is_far else 'power'}"])
+        return self.reached(unit, self.signals[unit.signal("power")])
 
     def total(self, arrays: Iterable[np.ndarray]) -> np.ndarray:
         return sum(arrays, np.zeros(len(self._steps)))
@@ -163,17 +156,17 @@ class RunView:
 
     def running(self, unit: UnitSpec) -> np.ndarray:
         """The share of the step for which a set ran."""
-        share = self.recorded(unit, "running")
+        share = self.recorded(unit, unit.generator.running)
         return (self.power(unit) > 0.0).astype(float) if share is None else self.reached(unit, share)
 
     def online(self, unit: UnitSpec) -> np.ndarray:
-        state = self.recorded(unit, "online")
+        state = self.recorded(unit, unit.exchange.online)
         return self.power(unit) != 0.0 if state is None else self.reached(unit, state) > 0.0
 
     def charge_left(self, unit: UnitSpec) -> np.ndarray | None:
         """A store's state of charge above its lowest, if it tells."""
-        soc = self.recorded(unit, "soc")
-        return None if soc is None else soc - unit.values.get("soc_min", 0.0)
+        soc = self.recorded(unit, unit.soc)
+        return None if soc is None else soc - unit.storage.soc_min
 
     @cached_property
     def load(self) -> np.ndarray:
@@ -183,20 +176,19 @@ class RunView:
     @cached_property
     def renewable(self) -> np.ndarray:
         """What wind and PV could have given."""
-        offers = ((unit, self.recorded(unit, "available_power")) for unit in self.units(*RENEWABLE_ROLES))
+        offers = (
+            (unit, self.recorded(unit, unit.renewable.available_power))
+            for unit in self.units(*RENEWABLE_KINDS)
+        )
         return self.total(
             self.power(unit) if offer is None else self.reached(unit, offer) for unit, offer in offers
         )
 
     def manager(self, unit: UnitSpec) -> UnitSpec | None:
-        return self.system.conventions.manager_of(unit)
+        return self.system.plant.manager_of(unit)
 
     def strategy(self, unit: UnitSpec) -> str:
-        """That of the unit's manager; empty with none, or with one that is not the stock one."""
-        manager = self.manager(unit)
-        if not manager or manager.label != "energy_manager" or "strategy" not in manager.values:
-            return ""
-        return str(STRATEGIES[manager.values["strategy"] - 1])
+        return self.system.plant.strategy_of(unit)
 
     def states(self, unit: UnitSpec, key: str) -> bool:
         return key in self.system.document.data["units"][unit.key[1]]

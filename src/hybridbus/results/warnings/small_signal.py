@@ -12,8 +12,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...system.network import bus_key
-from ...system.unit import UnitSpec
+from ...plant.network import bus_key
+from ...plant.unit import UnitSpec
 from .admittance import Admittances, admittances
 from .run_view import Causes, RunView, amount, names, percent, span
 
@@ -132,7 +132,7 @@ def _loop(plant: Admittances, snapshot: int) -> Loop:
     active = [each for each in plant.regulators if each.active[snapshot]]
     fed = [each for each in active if each.fed]
     # The manager asks the sets for the net load, and the stores only for what the sets leave.
-    fed = [each for each in fed if each.unit.role == "diesel"] or fed
+    fed = [each for each in fed if each.unit.kind == "generator"] or fed
     rating = sum(each.unit.size or 1.0 for each in fed)
     by_lag: dict[float, np.ndarray] = {}
     for each in active:

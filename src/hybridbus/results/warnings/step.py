@@ -10,11 +10,10 @@ from hybridbus_master.rocking import round_down
 
 from ...base.constants import JOULES_PER_KWH
 from ...inputs.signals import Piecewise
+from ...plant.network import bus_key
+from ...plant.unit import STORE_KINDS
 from ...scenario.keys import flatten, join_key
 from ...scenario.schema import Event
-from ...system.links import held_bus
-from ...system.network import bus_key
-from ...system.unit import STORE_ROLES
 from .. import balance
 from .run_view import STEP_KEY, Causes, RunView, amount, kwh, percent, span
 
@@ -64,9 +63,9 @@ def leaping_bus(run: RunView) -> Causes:
     network, lags = run.system.network, defaultdict(list)
     if any(bus in run.topology.fed_faults for bus in run.buses):
         return
-    links = (end for end in run.units("link") if end.bus == held_bus(run.system.units[end.name]))
-    for unit in (*run.units(*STORE_ROLES), *links):
-        if not unit.stiff and (lag := unit.face.values.get("response_time")):
+    links = (end for end in run.units("link") if end.bus == run.system.units[end.name].held_bus)
+    for unit in (*run.units(*STORE_KINDS), *links):
+        if not unit.stiff and (lag := (unit.converter if unit.to_bus else unit.face.storage).response_time):
             near = (unit.bus,) if run.capacitance(unit.bus) else network.hops_from(unit.bus)
             lags[next(filter(run.capacitance, near))].append(lag)
     for bus, lag in ((bus, min(each)) for bus, each in lags.items()):
@@ -154,11 +153,9 @@ def brief_events(run: RunView) -> Causes:
 
 
 def small_stores(run: RunView) -> Causes:
-    for unit in run.units(*STORE_ROLES):
+    for unit in run.units(*STORE_KINDS):
         moved = np.abs(run.power(unit)) * run.step
-        coarse = moved > COARSE_MOVE[unit.role] * (1.0 - unit.values.get("soc_min", 0.0)) * (
-            unit.size or np.inf
-        )
+        coarse = moved > COARSE_MOVE[unit.kind] * (1.0 - unit.storage.soc_min) * (unit.size or np.inf)
         if np.count_nonzero(coarse) >= 3 and moved[coarse].sum() > MOST_COARSE_ENERGY * moved.sum():
             assert unit.size
             enough = round_down(0.1 * run.step * unit.size / moved.max())

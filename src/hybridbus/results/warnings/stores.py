@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...base.constants import DAY, HOUR, JOULES_PER_KWH
-from ...system.unit import STORE_ROLES, UnitSpec
+from ...plant.unit import STORE_KINDS, UnitSpec
 from .run_view import STEP_KEY, Causes, RunView, amount, kwh, percent, span
 
 # Over a day or more, a store that gives less than this share of its capacity is not in use.
@@ -25,11 +25,11 @@ def _served(run: RunView) -> float:
 
 def _supply(run: RunView) -> np.ndarray:
     brought = run.total(np.maximum(run.power(end), 0.0) for end in run.units("link"))
-    return np.asarray(run.renewable + run.total(map(run.power, run.units("diesel", "grid"))) + brought)
+    return np.asarray(run.renewable + run.total(map(run.power, run.units("generator", "grid"))) + brought)
 
 
 def never_used(run: RunView) -> Causes:
-    for unit in run.units(*STORE_ROLES) if run.duration >= DAY else ():
+    for unit in run.units(*STORE_KINDS) if run.duration >= DAY else ():
         given, capacity = run.figures[unit.name]["energy_out_kwh"], (unit.size or 0.0) / JOULES_PER_KWH
         # A large store under a small load, and one that waits for an outage, are as they should be.
         if given >= LEAST_USE * min(capacity, _served(run)) or run.strategy(unit) == "backup":
@@ -39,7 +39,7 @@ def never_used(run: RunView) -> Causes:
             f"{span(run.duration)}"
         )
         manager = run.manager(unit)
-        if unit.role == "ultracapacitor" and run.step > 1.0:
+        if unit.kind == "ultracapacitor" and run.step > 1.0:
             yield STEP_KEY, f"{cause}; an ultracapacitor works on swings of seconds, which this step hides"
         elif run.strategy(unit) == "peak_shaving" and manager:
             yield (*manager.key, "peak_limit"), f"{cause}; the import seems never to reach peak_limit"
@@ -48,7 +48,7 @@ def never_used(run: RunView) -> Causes:
                 (*manager.key, "strategy"),
                 f"{cause}; the strategy never calls on it, or the plant has no need of it",
             )
-        elif run.units("diesel", "grid", "link"):
+        elif run.units("generator", "grid", "link"):
             yield (
                 unit.key,
                 f"{cause}; other units hold the bus, so add an energy_manager with a strategy that uses it",
@@ -74,19 +74,19 @@ def never_recharged(run: RunView) -> Causes:
             continue
         if _cold_time(run, unit)[since:].mean() > 0.5:
             continue
-        soc = unit.values.get("soc_min", 0.0) + float(left[since:].max())
+        soc = unit.storage.soc_min + float(left[since:].max())
         cause = (
             f'"{unit.name}" was never recharged: it stayed under {percent(soc + 0.005)} for the last '
             f"{span(flat_time)}"
         )
         manager = run.manager(unit)
         links = [end for end in run.units("link") if run.power(end)[since:].max() > 0.0]
-        if links and not run.units("diesel", "grid"):
+        if links and not run.units("generator", "grid"):
             yield (
                 links[0].key,
                 f"{cause}; this link brings no surplus, so look at its setpoint and rated_power",
             )
-        elif not run.units("diesel", "grid"):
+        elif not run.units("generator", "grid"):
             yield unit.key, f"{cause}; wind and PV leave no surplus, so they are too small for the load"
         elif manager:
             other = "backup" if run.units("grid") else "cycle_charging"
@@ -100,7 +100,7 @@ def never_recharged(run: RunView) -> Causes:
 
 
 def missed_peaks(run: RunView) -> Causes:
-    for manager in run.system.units.values():
+    for manager in run.system.plant.managers.values():
         grids = [unit for unit in run.units("grid") if run.manager(unit) is manager]
         if not grids or not manager.values.get("peak_limit"):
             continue
@@ -121,13 +121,13 @@ def missed_peaks(run: RunView) -> Causes:
 
 def _cold_time(run: RunView, unit: UnitSpec) -> np.ndarray:
     """When the air was too cold for it to charge, and it had room but took nothing."""
-    air, soc = run.setting(unit, "ambient_temperature"), run.recorded(unit, "soc")
+    air, soc = run.setting(unit, "ambient_temperature"), run.recorded(unit, unit.soc)
     if "lowest_charging_temperature" not in unit.values or air is None or soc is None:
         return run.total(()) > 0.0
     air = np.where(
         air > unit.pins["ambient_temperature"].declared.default, air, run.parameter(unit, "temperature")
     )
-    has_room = soc < unit.values["soc_max"] - RECHARGED
+    has_room = soc < unit.storage.soc_max - RECHARGED
     return np.asarray(
         (air < unit.values["lowest_charging_temperature"]) & has_room & (run.power(unit) >= 0.0)
     )
@@ -140,10 +140,10 @@ def too_cold(run: RunView) -> Causes:
         view = run.seen_from(unit)
         supply = (
             view.renewable
-            + view.total(view.running(each) * (each.size or 0.0) for each in view.units("diesel"))
+            + view.total(view.running(each) * (each.size or 0.0) for each in view.units("generator"))
             + view.total(view.online(each) * (each.size or 0.0) for each in view.units("grid"))
             + view.total(
-                (view.power(end) > 0.0) * (end.values.get("rated_power", 0.0) - view.power(end))
+                (view.power(end) > 0.0) * ((end.rated_power or 0.0) - view.power(end))
                 for end in view.units("link")
             )
         )
@@ -161,8 +161,8 @@ def too_cold(run: RunView) -> Causes:
 
 def overload_trips(run: RunView) -> Causes:
     for unit in run.units("battery"):
-        if (trips := run.gain(unit, "overload_trips")) and "max_discharge_current" in unit.values:
-            limit = amount(unit.values["max_discharge_current"] * unit.values["parallel"], "A")
+        if (trips := run.gain(unit, unit.storage.overload_trips)) and unit.storage.rated_current:
+            limit = amount(unit.storage.rated_current, "A")
             times = "once" if trips == 1 else f"{trips:,.0f} times"
             yield (
                 (*unit.key, "max_discharge_current"),

@@ -3,9 +3,8 @@
 import numpy as np
 
 from ...base.constants import DAY, HOUR
+from ...plant.unit import UnitSpec
 from ...scenario.keys import Key
-from ...system.sizes import rated_power
-from ...system.unit import UnitSpec
 from .run_view import Causes, RunView, names, percent, span, spells
 
 # A set's spell counts from this length on, if it was needless for this share of it.
@@ -23,8 +22,8 @@ _COMMITTING = 'strategy = "load_following" or "cycle_charging"'
 def uncommitted(run: RunView, unit: UnitSpec) -> tuple[Key, str] | None:
     """Why no strategy starts and stops this set, if so."""
     manager = run.manager(unit)
-    if "run" in unit.settings:
-        return (*unit.key, "run"), "run is stated, so no manager starts or stops it"
+    if (switch := unit.generator.run) in unit.settings:
+        return (*unit.key, switch), f"{switch} is stated, so no manager starts or stops it"
     if manager is None:
         remedy = (
             'remove manager = ""'
@@ -45,7 +44,7 @@ def never_stopping(run: RunView) -> Causes:
     if run.duration < LONG_SPELL:
         return
     found: dict[tuple[Key, str], list[tuple[UnitSpec, float, float]]] = {}
-    for unit in run.units("diesel"):
+    for unit in run.units("generator"):
         running = spells(run.running(unit) >= 1.0)
         long = running[(running[:, 1] - running[:, 0]) * run.interval >= LONG_SPELL].tolist()
         if not long:
@@ -74,8 +73,7 @@ def _could_stop(run: RunView, unit: UnitSpec, by_renewables: bool) -> np.ndarray
     batteries = run.units("battery")
     stored = run.total(_relief(run, battery) for battery in batteries)
     grid = run.total(
-        run.online(each) * (each.size or 0.0) * each.values.get("import_limit", 1.0)
-        for each in run.units("grid")
+        run.online(each) * (each.size or 0.0) * each.exchange.import_limit for each in run.units("grid")
     )
     net_load = run.load - run.renewable
     held = (stored + grid > 0.0) & (stored + COMFORTABLE_LOAD * grid >= net_load)
@@ -89,13 +87,13 @@ def _relief(run: RunView, battery: UnitSpec) -> np.ndarray:
     if left is None or not battery.size:
         return run.total(())
     lasting = (left - KEPT_CHARGE) * battery.size / RELIEF_TIME
-    return np.asarray(np.clip(lasting, 0.0, rated_power(battery) or np.inf) * run.connected(battery))
+    return np.asarray(np.clip(lasting, 0.0, battery.rated_power or np.inf) * run.connected(battery))
 
 
 def _threshold(run: RunView, unit: UnitSpec) -> tuple[Key, str]:
     manager = run.manager(unit)
     assert manager
-    if unit.values.get("minimum_run_time", 0.0) >= LONG_SPELL:
+    if unit.generator.minimum_run_time >= LONG_SPELL:
         return (*unit.key, "minimum_run_time"), "this keeps it running"
     if run.strategy(unit) == "cycle_charging":
         highest = max(
@@ -120,7 +118,7 @@ def too_many_sets(run: RunView) -> Causes:
 
 
 def _too_many_together(run: RunView, during: np.ndarray) -> Causes:
-    sets = [unit for unit in run.units("diesel") if unit.size]
+    sets = [unit for unit in run.units("generator") if unit.size]
     reasons = [reason for unit in sets if (reason := uncommitted(run, unit))]
     if len(sets) < 2 or not reasons or run.duration < HOUR:
         return

@@ -7,6 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ...plant.link_ends import ends_of
 from ...system.system import System
 
 # Watts. Less than this is the solver's rounding, and feeds nothing.
@@ -62,10 +63,8 @@ class Topology:
     def _powered(self) -> dict[tuple[str, ...], np.ndarray]:
         """When any unit or link gave each of `parts` some power."""
         terminals = defaultdict(list)
-        for unit in (self._system.units[name] for name in self._system.port_names):
-            terminals[unit.bus].append(unit.signal("power"))
-            if unit.to_bus:
-                terminals[unit.to_bus].append(unit.signal("to_power"))
+        for end in (end for name in self._system.port_names for end in ends_of(self._system.units[name])):
+            terminals[end.bus].append(end.signal("power"))
         return {
             buses: when
             & self._any(self._signals[signal] > LEAST_POWER for bus in buses for signal in terminals[bus])

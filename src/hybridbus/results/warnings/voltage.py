@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ...plant.network import bus_key
 from ...scenario.keys import Key, join_key
-from ...system.network import bus_key
 from .run_view import Causes, RunView, amount, percent, quoted, span, spells
 
 # Only spells that last this long, or half the run, count: the peaks of a swing are in the headline figures.
@@ -107,9 +107,9 @@ def _holder(run: RunView, bus: str, voltage: float) -> tuple[Key, str]:
     ]
     # A link's setpoint is in volts.
     levels += [
-        (abs(end.values["setpoint"] - voltage) / run.nominal, (*end.key, "setpoint"))
+        (abs(end.converter.setpoint - voltage) / run.nominal, (*end.key, "setpoint"))
         for end in run.units("link")
-        if end.values.get("setpoint")
+        if end.converter.setpoint
     ]
     distance, key = min(levels, default=(np.inf, ()))
     if distance <= _NEAR:

@@ -8,7 +8,7 @@ from ..supervisor import Supervisor
 
 
 def supervisor_for(system: System) -> Supervisor | None:
-    if not system.planners:
+    if not system.plant.planners:
         return None
     from .supervisor import PredictiveSupervisor
 

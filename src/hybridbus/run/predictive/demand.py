@@ -8,8 +8,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from ...base.constants import HOUR, JOULES_PER_KWH
+from ...plant.unit import UnitSpec
 from ...system.system import System
-from ...system.unit import UnitSpec
 from ..supervisor import Controls
 from .slots import Slots
 
@@ -66,8 +66,11 @@ class DemandCharges:
         self._time, self._kwh = now, kwh
 
     def _metered(self, controls: Controls) -> float:
-        if all(unit.gives("energy_imported") for unit in self._grids):
-            return sum(controls.read(unit.signal("energy_imported")) for unit in self._grids) / JOULES_PER_KWH
+        if all(unit.exchange.energy_imported for unit in self._grids):
+            return (
+                sum(controls.read(unit.signal(unit.exchange.energy_imported)) for unit in self._grids)
+                / JOULES_PER_KWH
+            )
         watts = sum(max(controls.read(f"{unit.own_name}.power"), 0.0) for unit in self._grids)
         return self._kwh + watts * (controls.time - self._time) / JOULES_PER_KWH
 

@@ -1,25 +1,22 @@
-"""The batteries, sets and grid as a plan sees them: in kW at the bus, kWh, hours and money."""
+"""The batteries, generators and grid as a plan sees them: in kW at the bus, kWh, hours and money."""
 
 import copy
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import replace
 from itertools import pairwise
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from hybridbus_fmus.capabilities import Generator
 from hybridbus_fmus.dispatch_limits import START_COST, WITHIN_LIMITS
 
 from ...base.constants import HOUR, JOULES_PER_KWH
-from ...system.analysis_settings import Cost, Economics
-from ...system.sizes import rated_charge_power, rated_power
+from ...plant.unit import UnitSpec
+from ...system.fuels import fuel_cost, fuel_weights
 from ...system.system import System
-from ...system.unit import UnitSpec
 from ..supervisor import Controls
 from .hindsight import Known
 
-# A bank's resistance counts at this current, in capacities an hour.
-USUAL_RATE = 0.2
 # For a store that tells neither: its efficiency each way, and the hours in which it can be filled.
 ASSUMED_EFFICIENCY, ASSUMED_HOURS = 0.95, 2.0
 
@@ -93,17 +90,23 @@ class Equipment:
     """The units that one manager commands."""
 
     def __init__(self, system: System, manager: UnitSpec) -> None:
-        self._system, self._manager, conventions = system, manager, system.conventions
-        self.batteries, self.grids = (conventions.managed(manager, role) for role in ("battery", "grid"))
-        self._is_pooled = not conventions.steered_stores(manager)
-        prices = system.analysis.economics or Economics(currency="")
-        self._fleet = conventions.fleet(manager) if prices.fuel_price or not self.grids else []
-        # With no price for it, the plan counts in litres and nothing else costs anything.
-        self._counts_money = bool(prices.fuel_price or self.grids)
-        self._per_litre = prices.fuel_price + 1e-3 * prices.co2_price * prices.fuel_co2
-        self._per_litre = self._per_litre if self._counts_money else 1.0
+        self._system, self._manager, plant = system, manager, system.plant
+        self.batteries, self.grids = (plant.managed(manager, kind) for kind in ("battery", "grid"))
+        self._is_pooled = not plant.steered_stores(manager)
+        # Beside a grid, a generator whose fuel has no price only stands by.
+        self._fleet = {
+            place: units
+            for place, units in enumerate(plant.fleet(manager))
+            if plant.fuel_of(units[0]).price or not self.grids
+        }
+        firsts, prices = [units[0] for units in self._fleet.values()], system.analysis.economics
+        # With no price for it, the plan counts in fuel and nothing else costs anything.
+        self._counts_money = all(plant.fuel_of(unit).price for unit in firsts)
+        self._fuel_costs = fuel_weights(plant, firsts, prices)
+        if self._counts_money:
+            self._fuel_costs = {name: fuel_cost(plant.fuels[name], prices) for name in self._fuel_costs}
         # Whether each place's sets run, and since when; and when they were last looked at.
-        self._switches = dict.fromkeys(range(len(self._fleet)), (False, -np.inf))
+        self._switches = dict.fromkeys(self._fleet, (False, -np.inf))
         self._watched = 0.0
         self.wear_costs = {unit.own_name: self._wear_cost(unit) for unit in self.batteries}
 
@@ -114,7 +117,7 @@ class Equipment:
         """At each slot. Returns the places whose sets have started or stopped, and whether they now run."""
         running = {
             place: any(controls.read(f"{unit.own_name}.current") > 0.0 for unit in units)
-            for place, units in enumerate(self._fleet)
+            for place, units in self._fleet.items()
         }
         switched = {place: runs for place, runs in running.items() if runs != self._switches[place][0]}
         self._switches = self._switches | {place: (runs, self._watched) for place, runs in switched.items()}
@@ -122,66 +125,60 @@ class Equipment:
         return switched
 
     def survey(self, controls: Controls, known: Known, buses: Collection[str]) -> PlantState:
-        """Those on these buses, as they are now."""
+        """Return the units on `buses`, with their present state and limits."""
 
         def is_there(unit: UnitSpec) -> bool:
             return unit.bus in buses and not known.is_tripped(unit)
 
         size = sum(unit.size or 0.0 for unit in self.batteries if unit.bus in buses)
         stores = {
-            place: self._store(unit, known.values(unit), controls, (unit.size or 0.0) / size)
+            place: self._store(known.retuned(unit), controls, (unit.size or 0.0) / size)
             for place, unit in enumerate(self.batteries)
             if is_there(unit)
         }
         sets = {
             place: found
-            for place, units in enumerate(self._fleet)
+            for place, units in self._fleet.items()
             if (found := self._set(place, list(filter(is_there, units)), known, controls))
         }
         # The manager leaves a plan aside while its grid is out, so the plan is for when that is back.
-        grids = [_grid(unit, known.values(unit)) for unit in list(filter(is_there, self.grids)) or self.grids]
+        grids = [_grid(known.retuned(unit)) for unit in list(filter(is_there, self.grids)) or self.grids]
         grid = None
         if grids:
             imports, exports, efficiencies = np.transpose(grids)
             grid = GridLimits(imports.sum(), exports.sum(), efficiencies.mean())
         if self._is_pooled and len(stores) > 1:
             stores = {0: pooled(list(stores.values()))}
-        return PlantState(stores, sets, grid, known.values(self._manager))
+        return PlantState(stores, sets, grid, known.retuned(self._manager).values)
 
     def stored(self, controls: Controls, known: Known, buses: Collection[str]) -> float:
         """As in a survey, which takes far longer."""
         return sum(
-            _capacity(unit, controls) * controls.read(unit.signal("soc"))
+            _capacity(unit, controls) * controls.read(unit.signal(unit.soc))
             for unit in self.batteries
             if unit.bus in buses and not known.is_tripped(unit)
         )
 
     def is_in_an_outage(self, controls: Controls, known: Known) -> bool:
         return bool(self.grids) and all(
-            known.is_tripped(unit) or (unit.gives("online") and not controls.read(unit.signal("online")))
+            known.is_tripped(unit) or not _read(unit, unit.exchange.online, controls, 1.0)
             for unit in self.grids
         )
 
-    def _store(
-        self, unit: UnitSpec, values: Mapping[str, Any], controls: Controls, share: float
-    ) -> StoreState:
-        capacity = _capacity(unit, controls)
-        floor = (
-            controls.read(unit.signal("soc_floor")) if unit.gives("soc_floor") else values.get("soc_min", 0.0)
-        )
-        converter = 1.0 if unit.stiff else values.get("efficiency", ASSUMED_EFFICIENCY)
-        cells, retuned = _cell_efficiency(values), replace(unit, values=dict(values))
-        assumed = 1e3 * capacity / ASSUMED_HOURS
-        soc = controls.read(unit.signal("soc"))
+    def _store(self, unit: UnitSpec, controls: Controls, share: float) -> StoreState:
+        own, capacity, soc = unit.storage, _capacity(unit, controls), controls.read(unit.signal(unit.soc))
+        floor = _read(unit, own.soc_floor, controls, own.soc_min)
+        converter = 1.0 if unit.stiff else own.efficiency or ASSUMED_EFFICIENCY
+        rating = unit.rated_power or 1e3 * capacity / ASSUMED_HOURS
         return StoreState(
             capacity=capacity,
             energy=capacity * soc,
             lowest=capacity * min(floor, soc),
-            highest=capacity * max(values.get("soc_max", 1.0), soc),
-            most_taken=1e-3 * WITHIN_LIMITS * (rated_charge_power(retuned) or assumed),
-            most_given=1e-3 * WITHIN_LIMITS * (rated_power(retuned) or assumed) * converter,
-            charging_efficiency=converter * cells * values.get("charge_efficiency", 1.0),
-            discharging_efficiency=converter * cells,
+            highest=capacity * max(own.soc_max, soc),
+            most_taken=1e-3 * WITHIN_LIMITS * (own.rated_charge_power or rating),
+            most_given=1e-3 * WITHIN_LIMITS * rating * converter,
+            charging_efficiency=converter * own.cell_efficiency * own.charge_efficiency,
+            discharging_efficiency=converter * own.cell_efficiency,
             wear_cost=self.wear_costs[unit.own_name],
             share=share,
         )
@@ -193,79 +190,62 @@ class Equipment:
         analysis, name = self._system.analysis, unit.own_name
         if not (self._counts_money and name in analysis.costs and name in analysis.lifespans):
             return 0.0
-        depth = max(unit.values.get("soc_max", 1.0) - unit.values.get("soc_min", 0.0), 0.01)
+        depth = max(unit.storage.soc_max - unit.storage.soc_min, 0.01)
         damage = float(analysis.lifespans[name].curve.damage(np.array([depth]))[0])
-        return _replacement(analysis.costs[name]) * damage / (depth * (unit.size or 0.0) / JOULES_PER_KWH)
+        return (
+            analysis.costs[name].replacement_cost() * damage / (depth * (unit.size or 0.0) / JOULES_PER_KWH)
+        )
 
     def _set(
         self, place: int, units: Sequence[UnitSpec], known: Known, controls: Controls
     ) -> GeneratorState | None:
         """Sets that share a place run as one, with the fuel and the times of the first."""
         capacity = 1e-3 * sum(
-            controls.read(unit.signal("available_power"))
-            if unit.gives("available_power")
-            else unit.size or 0.0
-            for unit in units
+            _read(unit, unit.generator.available_power, controls, unit.size or 0.0) for unit in units
         )
         if capacity <= 0.0:
             return None
-        told = {name.removeprefix("set_"): value for name, value in self._manager.values.items()}
-        values = known.values(units[0])
-        line = told["idle_fuel"][place] * HOUR, told["marginal_fuel"][place] * JOULES_PER_KWH
-        litres = [(len(units) * fixed, slope) for fixed, slope in _fuel_curve(values)] or [line]
+        own = known.retuned(units[0]).generator
+        rating, price = 1e-3 * sum(unit.size or 0.0 for unit in units), self._fuel_costs[own.fuel.name]
+        line = own.fuel_idle * rating, own.fuel_slope / own.output_efficiency
+        fuel = [(len(units) * fixed, slope) for fixed, slope in _fuel_curve(own)] or [line]
         upkeep = sum(map(self._running_cost, units))
-        full_load = max(fixed + slope * capacity for fixed, slope in litres) * self._per_litre
+        full_load = max(fixed + slope * capacity for fixed, slope in fuel) * price
         return GeneratorState(
             capacity=capacity,
-            least=capacity * values.get("minimum_load", told["minimum_load"][place]),
-            cost_lines=[
-                (fixed * self._per_litre + upkeep, slope * self._per_litre) for fixed, slope in litres
-            ],
+            least=capacity * own.minimum_load,
+            cost_lines=[(fixed * price + upkeep, slope * price) for fixed, slope in fuel],
             start_cost=full_load * START_COST / HOUR,
-            shortest_run=told["minimum_run_time"][place] / HOUR,
-            shortest_stop=told["minimum_stop_time"][place] / HOUR,
+            shortest_run=own.minimum_run_time / HOUR,
+            shortest_stop=own.minimum_stop_time / HOUR,
             running=self._switches[place][0],
             since=(controls.time - self._switches[place][1]) / HOUR,
-            run_time=controls.read(units[0].signal("run_time")) if units[0].gives("run_time") else 0.0,
+            run_time=_read(units[0], own.run_time, controls, 0.0),
         )
 
     def _running_cost(self, unit: UnitSpec) -> float:
         cost = self._system.analysis.costs.get(unit.own_name)
         if not (cost and self._counts_money):
             return 0.0
-        wear = _replacement(cost) / cost.running_life if cost.running_life else 0.0
-        return cost.om_per_hour + 1e-3 * cost.om_per_kw_hour * (cost.rated_power or 0.0) + wear
+        wear = cost.replacement_cost() / cost.running_life if cost.running_life else 0.0
+        return cost.hourly_upkeep() + wear
+
+
+def _read(unit: UnitSpec, output: str, controls: Controls, otherwise: float) -> float:
+    return controls.read(unit.signal(output)) if output else otherwise
 
 
 def _capacity(unit: UnitSpec, controls: Controls) -> float:
     """A bank that ages tells what is left of it."""
-    joules = controls.read(unit.signal("energy_capacity")) if unit.gives("health") else unit.size
-    return (joules or 0.0) / JOULES_PER_KWH
+    own = unit.storage
+    return _read(unit, own.health and own.energy_capacity, controls, unit.size or 0.0) / JOULES_PER_KWH
 
 
-def _replacement(cost: Cost) -> float:
-    prices = (cost.replacement, cost.replacement_per_kw, cost.replacement_per_kwh)
-    if prices == (None, None, None):
-        prices = (cost.capital, cost.capital_per_kw, cost.capital_per_kwh)
-    sizes = (1.0, 1e-3 * (cost.rated_power or 0.0), (cost.energy or 0.0) / JOULES_PER_KWH)
-    return sum((price or 0.0) * size for price, size in zip(prices, sizes, strict=True))
-
-
-def _cell_efficiency(values: Mapping[str, Any]) -> float:
-    if "rc_resistance" not in values:
-        return 1.0
-    drop = USUAL_RATE * values["capacity"] * (values["resistance"] + values["rc_resistance"])
-    return float(max(1.0 - drop / values["module_voltage"], 0.5))
-
-
-def _fuel_curve(values: Mapping[str, Any]) -> list[tuple[float, float]]:
-    """The straight pieces of the convex curve that lies closest under a datasheet's, in l/h and l/kWh."""
-    count = values.get("fuel_points", 0)
-    if count < 2:
-        return []
-    powers = 1e-3 * values["rectifier_efficiency"] * np.array(values["fuel_curve_power"][:count])
+def _fuel_curve(generator: Generator) -> list[tuple[float, float]]:
+    """Return the straight pieces of the closest convex curve under a datasheet's: for an hour, and a kWh."""
     hull: list[tuple[float, float]] = []
-    for point in zip(powers.tolist(), values["fuel_curve_flow"], strict=False):
+    for watts, flow in generator.fuel_curve:
+        point = 1e-3 * generator.output_efficiency * watts, flow
         while len(hull) > 1 and _slope(hull[-2], hull[-1]) >= _slope(hull[-1], point):
             hull.pop()
         hull.append(point)
@@ -276,16 +256,12 @@ def _slope(a: tuple[float, float], b: tuple[float, float]) -> float:
     return (b[1] - a[1]) / (b[0] - a[0])
 
 
-def _grid(unit: UnitSpec, values: Mapping[str, Any]) -> GridLimits:
-    rating, efficiency = 1e-3 * WITHIN_LIMITS * (unit.size or 0.0), values.get("efficiency", 1.0)
-    if "filter_resistance" in values:
-        # The filter's loss, at half load.
-        volts = values["turns_ratio"] * values["nominal_grid_voltage"]
-        efficiency *= 1.0 - 0.5 * values["filter_resistance"] * values["rated_power"] / volts**2
+def _grid(unit: UnitSpec) -> GridLimits:
+    """Its efficiency is taken at half load."""
+    own, rating = unit.exchange, 1e-3 * WITHIN_LIMITS * (unit.size or 0.0)
+    efficiency = own.efficiency_at(0.5 * (own.rated_power or 0.0))
     return GridLimits(
-        rating * values.get("import_limit", 1.0) * efficiency,
-        rating * values.get("export_limit", 1.0) / efficiency,
-        efficiency,
+        rating * own.import_limit * efficiency, rating * own.export_limit / efficiency, efficiency
     )
 
 

@@ -8,9 +8,8 @@ import numpy as np
 
 from ...base.constants import DAY
 from ...inputs.signals import middles_of
-from ...system.links import held_bus
+from ...plant.unit import UnitSpec
 from ...system.system import System
-from ...system.unit import UnitSpec
 from ..supervisor import Controls
 from .errors import ForecastError
 from .hindsight import Known
@@ -45,7 +44,7 @@ class Forecaster:
         self._system, self._slots = system, slots
         self._modelled: list[_Modelled] = []
         self.measured: list[UnitSpec] = []
-        for seen in (unit for kind in KINDS for unit in system.conventions.managed(manager, kind)):
+        for seen in (unit for kind in KINDS for unit in system.plant.managed(manager, kind)):
             parts = _parts_of(seen, system)
             if parts and all(can_forecast(system, part.unit) for part in parts):
                 self._modelled += parts
@@ -75,7 +74,7 @@ class Forecaster:
     def measure(self, slot: int, controls: Controls) -> None:
         """At the start of `slot`."""
         for history, unit in zip(self._yesterday, self.measured, strict=True):
-            name = "available_current" if unit.gives("available_current") else "current"
+            name = unit.capability.available_current or "current"
             current = f"{unit.serves}.current" if unit.serves and name == "current" else unit.signal(name)
             power = controls.read(current) * controls.read(f"{unit.bus}.voltage")
             # Until a day has passed, the latest value stands for the hours that have not been seen.
@@ -88,10 +87,10 @@ class Forecaster:
         truth, recalled = np.zeros((2, len(KINDS), end - first))
         for (seen, unit, gain), own in zip(self._modelled, self._forecasts, strict=True):
             if seen.bus in buses and seen.name not in self._tripped and unit.name not in self._tripped:
-                truth[KINDS.index(seen.role)] += gain * own.power(first, end)
+                truth[KINDS.index(seen.kind)] += gain * own.power(first, end)
         for history, unit in zip(self._yesterday, self.measured, strict=True):
             if unit.bus in buses and unit.name not in self._tripped:
-                recalled[KINDS.index(unit.role)] += history[np.arange(first, end) % len(history)]
+                recalled[KINDS.index(unit.kind)] += history[np.arange(first, end) % len(history)]
         edges = self._slots.edges(first, end)
         times = middles_of(edges)
         lead = times - edges[0]
@@ -120,10 +119,10 @@ def _parts_of(seen: UnitSpec, system: System) -> list[_Modelled]:
     """A link that alone feeds a bus of loads stands for those loads."""
     if not seen.to_bus:
         return [_Modelled(seen, system.units[seen.own_name])]
-    conventions = system.conventions
-    held = (end for end in conventions.units if end.name == seen.name and end.bus == held_bus(seen))
-    behind = [unit for end in held for unit in conventions.beside(end) if unit is not end]
-    if any(unit.role != "load" for unit in behind):
+    plant = system.plant
+    held = (end for end in plant.terminals if end.name == seen.name and end.bus == seen.held_bus)
+    behind = [unit for end in held for unit in plant.beside(end) if unit is not end]
+    if any(unit.kind != "load" for unit in behind):
         return []
-    gain = 1.0 / seen.values.get("efficiency", 1.0)
+    gain = 1.0 / system.units[seen.name].converter.efficiency
     return [_Modelled(seen, system.units[unit.own_name], gain) for unit in behind]

@@ -8,8 +8,8 @@ from typing import Any
 from hybridbus_master.plan import SetEvent, SwitchEvent
 
 from ...inputs.signals import Signal
+from ...plant.unit import UnitSpec
 from ...system.system import System
-from ...system.unit import UnitSpec
 from ..supervisor import Controls
 
 
@@ -21,9 +21,8 @@ class Known:
     tripped: frozenset[str]
     signals: Mapping[str, Signal]
 
-    def values(self, unit: UnitSpec) -> dict[str, Any]:
-        changed = self.changes.get(unit.name, {})
-        return unit.values | {name: value for name, value in changed.items() if name in unit.values}
+    def retuned(self, unit: UnitSpec) -> UnitSpec:
+        return unit.retuned(self.changes.get(unit.name, {}))
 
     def is_tripped(self, unit: UnitSpec) -> bool:
         return unit.name in self.tripped or unit.serves in self.tripped

@@ -10,9 +10,9 @@ import numpy as np
 
 from hybridbus_master.plan import SetEvent
 
+from ...plant.unit import UnitSpec
 from ...scenario.keys import join_key
 from ...system.system import System
-from ...system.unit import UnitSpec
 from ..supervisor import Controls
 from .demand import DemandCharges
 from .equipment import Equipment, PlantState

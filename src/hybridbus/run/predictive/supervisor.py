@@ -17,8 +17,8 @@ class PredictiveSupervisor:
         self._system, self._slots, self._hindsight = system, Slots(system), Hindsight(system)
         self._planners = [
             Planner(system, manager, self._slots)
-            for manager in system.planners
-            if not nothing_to_plan(system.conventions, manager, system.tariff)
+            for manager in system.plant.planners
+            if not nothing_to_plan(system.plant, manager, system.tariff)
         ]
         self._slot = 0
         self._mark: object = None

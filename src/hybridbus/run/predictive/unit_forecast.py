@@ -7,9 +7,8 @@ import numpy as np
 
 from hybridbus_master.plan import Input
 
-from ...system.banks import model_of
+from ...plant.unit import UnitSpec
 from ...system.system import System
-from ...system.unit import UnitSpec
 from .hindsight import Known
 from .slots import Slots
 
@@ -29,8 +28,8 @@ def _is_given(system: System, link: Input) -> bool:
 def can_forecast(system: System, unit: UnitSpec) -> bool:
     """Of a vendor's FMU, only a load whose power the scenario gives."""
     given = {link.signal: _is_given(system, link) for link in _inputs_of(system, unit)}
-    if not model_of(unit):
-        return unit.role == "load" and "power" in unit.settings and given[unit.signal("power")]
+    if not unit.known_model:
+        return unit.kind == "load" and "power" in unit.settings and given[unit.signal("power")]
     fed = {signal for signal, is_given in given.items() if not is_given}
     return not unit.to_bus and fed <= set(map(unit.signal, _SWITCHES))
 
@@ -54,7 +53,7 @@ class UnitForecast:
         slots, unit = self._slots, self._unit
         edges = slots.edges(day * slots.per_day, (day + 1) * slots.per_day)
         inputs = {link.variable: self._over_steps(link, edges) for link in self._inputs}
-        if model_of(unit):
+        if unit.known_model:
             return self._run_model(inputs, edges)
         pin = unit.pins["power"]
         return np.asarray(-(inputs[pin.variable] - pin.offset) / pin.factor)
@@ -67,13 +66,13 @@ class UnitForecast:
         return values
 
     def _run_model(self, inputs: dict[str, np.ndarray], edges: np.ndarray) -> np.ndarray:
-        kind = model_of(self._unit)
-        assert kind
-        first = {name: float(values[0]) for name, values in inputs.items() if name in kind.variables}
-        model = kind(**self._known.values(self._unit) | first | {"voltage": self._voltage})
+        model_class = self._unit.known_model
+        assert model_class
+        first = {name: float(values[0]) for name, values in inputs.items() if name in model_class.variables}
+        model = model_class(**self._known.retuned(self._unit).values | first | {"voltage": self._voltage})
         model.start()
         varying = [(name, inputs[name].tolist()) for name in first if np.ptp(inputs[name])]
-        output = "available_current" if "available_current" in kind.variables else "current"
+        output = self._unit.capability.available_current or "current"
         currents, step = [], float(edges[1] - edges[0])
         for index, time in enumerate(edges[:-1].tolist()):
             for name, values in varying:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ...base.constants import DAY, JOULES_PER_KWH
 from ...base.errors import SimulationError, suggest
 from ...base.quantities import format_duration
-from ...system.unit import UnitSpec
+from ...plant.unit import UnitSpec
 from ..basis import Basis, Row, on_bus, unit_key
 from ..estimates import estimate, extreme_quantile
 from ..running.case import Case, Outcome

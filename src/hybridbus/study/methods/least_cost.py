@@ -7,7 +7,6 @@ from typing import Any
 from ...base.errors import SimulationError, suggest
 from ...base.quantities import parse_quantity
 from ...scenario.keys import Key, split_key
-from ...system.links import held_bus
 from ..basis import Basis, Row, dotted_entries, of_each, unit_key
 from ..running.case import Case, Outcome
 from ..running.runner import RunCases
@@ -78,7 +77,7 @@ class CostSearch:
         ]
         held = {unit.island for unit in units if unit.holds_bus}
         links = [
-            (bus, {unit.island, unit.to_island}) for unit in units if unit.to_bus and (bus := held_bus(unit))
+            (bus, {unit.island, unit.to_island}) for unit in units if unit.to_bus and (bus := unit.held_bus)
         ]
         for _ in links:
             held |= {self._system.network.islands[bus] for bus, ends in links if ends & held}

@@ -5,8 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from hybridbus_fmus.elements.bank.rest_curve import SEGMENTS
-from hybridbus_fmus.models.battery import Battery
+from hybridbus_fmus.catalogue import stock_model
 
 from ...analysis.rainflow import Cycles, RainflowCounter
 from ...results.chunk import Chunk
@@ -26,7 +25,7 @@ def _flat_battery(voltage: float, current: float, seconds: float) -> dict[str, A
         "preset": "ideal",
         "series": 1,
         "module_voltage": voltage,
-        "open_circuit_voltage": [voltage] * (SEGMENTS + 1),
+        "open_circuit_voltage": [voltage] * stock_model("battery").variables["open_circuit_voltage"].size,
         "capacity": current * seconds / 3600.0,
         "resistance": _SAG * voltage / current,
         "rc_resistance": 0.0,
@@ -47,7 +46,7 @@ def ideal_store(model: str, voltage: float, power: float, seconds: float) -> dic
     converter = {
         "efficiency": 1.0,
         "response_time": 0.0,
-        "droop": Battery.variables["droop"].default * _HEADROOM,
+        "droop": stock_model(model).variables["droop"].default * _HEADROOM,
     }
     if model == "battery":
         return _flat_battery(voltage, rating / voltage, seconds) | converter

@@ -5,11 +5,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from hybridbus_fmus.elements.dispatch.settings import idle_keys
-from hybridbus_fmus.models.energy_manager import EnergyManager
+from hybridbus_fmus.catalogue import stock_model
 from hybridbus_master.network import MAIN_BUS
 
-from ...system.unit import STORE_ROLES, UnitSpec
+from ...plant.unit import STORE_KINDS, UnitSpec
 from ..basis import Basis, Row, on_bus, unit_key
 from ..schema import StorageSizing
 
@@ -28,7 +27,7 @@ class Layout:
 
     @property
     def models(self) -> tuple[str, ...]:
-        return STORE_ROLES if self.configuration == "both" else (self.configuration,)
+        return STORE_KINDS if self.configuration == "both" else (self.configuration,)
 
     def labels(self) -> Row:
         fast = self.fast_cutoff if self.configuration == "both" else None
@@ -51,15 +50,15 @@ def layouts(table: StorageSizing) -> list[Layout]:
     return list(dict.fromkeys(found))
 
 
-def _units_with_the_diesels(basis: Basis) -> dict[str, UnitSpec]:
-    """Those that cables join to the diesel sets. Raises InputError if no one split could serve them."""
+def _units_with_the_generators(basis: Basis) -> dict[str, UnitSpec]:
+    """Those that cables join to the generators. Raises InputError if no one split could serve them."""
     units = basis.system.units
-    diesels = {unit.island: name for name, unit in units.items() if unit.role == "diesel"}
-    island = next(iter(diesels), MAIN_BUS)
+    generators = {unit.island: unit.name for unit in basis.system.plant.of_kind("generator")}
+    island = next(iter(generators), MAIN_BUS)
     near = {name: unit for name, unit in units.items() if unit.island == island}
     managers = [name for name, unit in near.items() if unit.label == "energy_manager"]
-    if len(diesels) > 1:
-        first, second, *_ = diesels.values()
+    if len(generators) > 1:
+        first, second, *_ = generators.values()
         cause = f'sizes the stores of one island, but no cables join the diesel sets "{first}" and "{second}"'
         basis.findings.refuse(("storage_sizing",), f"{cause}; leave one island out with unset")
     elif len(managers) > 1 and len(basis.system.network.buses) > 1:
@@ -72,38 +71,39 @@ def _units_with_the_diesels(basis: Basis) -> dict[str, UnitSpec]:
 class Rebuilder:
     """`names` has the unit for each store's model and for the manager; `socs` each store's target charge.
 
-    Only the diesel sets' island is rebuilt. Stores go on `bus`: that of its first store, or else first set.
+    Only the generators' island is rebuilt. Stores go on `bus`: that of its first store, or else first set.
     """
 
     def __init__(self, basis: Basis) -> None:
-        system, units = basis.system, _units_with_the_diesels(basis)
+        system, units = basis.system, _units_with_the_generators(basis)
         places = (
-            unit.bus for roles in (STORE_ROLES, ("diesel",)) for unit in units.values() if unit.role in roles
+            unit.bus
+            for kinds in (STORE_KINDS, ("generator",))
+            for unit in units.values()
+            if unit.kind in kinds
         )
         self.bus = next(places, MAIN_BUS)
         taken = {*system.units, *system.network.buses, *system.network.cables}
         self.names = {}
         for model, usual in _USUAL_NAMES.items():
-            present = [name for name, unit in units.items() if model in (unit.role, unit.label)]
+            present = [name for name, unit in units.items() if model in (unit.kind, unit.label)]
             spare = next(
                 name for count in range(len(taken) + 1) if (name := usual + "_" * count) not in taken
             )
             self.names[model] = present[0] if present else spare
+        stock = stock_model("energy_manager")
         manager = units.get(self.names["energy_manager"])
-        defaults = {key: variable.default for key, variable in EnergyManager.variables.items()}
+        defaults = {key: variable.default for key, variable in stock.variables.items()}
         self._manager = manager.values if manager else defaults
         self._manager_place = {} if manager else on_bus(self.bus)
-        self.socs = {model: self._manager[f"{_USUAL_NAMES[model]}_target_soc"] for model in STORE_ROLES}
+        self.socs = {model: self._manager[f"{_USUAL_NAMES[model]}_target_soc"] for model in STORE_KINDS}
         # Its columns may name a store that is not there.
         self._removed = ["output"] if "output" in basis.scenario.data else []
-        self._removed += [unit_key(name) for name, unit in units.items() if unit.role in STORE_ROLES]
+        self._removed += [unit_key(name) for name, unit in units.items() if unit.kind in STORE_KINDS]
         stated = basis.scenario.data["units"][manager.name] if manager else {}
         under_split = {key: value for key, value in stated.items() if key != "strategy"}
-        self._removed += [
-            unit_key(self.names["energy_manager"], key)
-            for released in (True, False)
-            for key, _ in idle_keys(under_split, released=released)
-        ]
+        idle = (*stock.check_keys(under_split), *stock.advise(self._manager, under_split, system.duration))
+        self._removed += [unit_key(self.names["energy_manager"], key) for key in dict(idle)]
 
     def values(self, layout: Layout | None, stores: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
         """`stores` has a unit's table for each model. No layout means no storage."""

@@ -68,9 +68,9 @@ class StorageSizer:
         bus = system.network.buses[self._rebuilder.bus]
         self._band = table.band or bus.band
         self._builder = Builder(table, bus.voltage, system.simulation.duration)
-        self._diesels = [name for name, unit in system.units.items() if unit.role == "diesel"]
-        self._power = sum(system.units[name].size or 0.0 for name in self._diesels) or max(
-            (unit.size or 0.0 for unit in system.units.values() if unit.role == "wind"), default=0.0
+        self._generators = [unit.name for unit in system.plant.of_kind("generator")]
+        self._power = sum(system.units[name].size or 0.0 for name in self._generators) or max(
+            (unit.size or 0.0 for unit in system.plant.of_kind("wind")), default=0.0
         )
         parts = read_parts(findings, table, bus.voltage)
         findings.raise_problems()
@@ -88,7 +88,7 @@ class StorageSizer:
 
     def _check(self, basis: Basis) -> None:
         findings = basis.findings
-        if not self._diesels or not self._power:
+        if not self._generators or not self._power:
             findings.refuse(
                 _KEY, f"sizes stores to relieve a diesel set, but {basis.scenario.path.name} has none"
             )
@@ -201,8 +201,8 @@ class StorageSizer:
         cost = sum(self._builder.cost(banks[model], years) for model, years in lives.items())
         return Trial(banks, figures, cost, shortfall)
 
-    def _bus_and_diesel(self, figures: Mapping[str, float]) -> Row:
-        ramps = (figures[f"units.{name}.max_ramp_w_per_s"] for name in self._diesels)
+    def _bus_and_generators(self, figures: Mapping[str, float]) -> Row:
+        ramps = (figures[f"units.{name}.max_ramp_w_per_s"] for name in self._generators)
         return {
             "deviation": self._deviation(figures),
             "band_holds": self._deviation(figures) <= self._band,
@@ -212,7 +212,7 @@ class StorageSizer:
 
     def _describe_bare(self, figures: Mapping[str, float]) -> Row:
         factors = {key: figures.get(f"hybridisation.{key}") for key in _FACTORS}
-        return factors | {"suggestion": suggestion(factors)} | self._bus_and_diesel(figures)
+        return factors | {"suggestion": suggestion(factors)} | self._bus_and_generators(figures)
 
     def _describe(self, design: Design) -> Row:
         described = design.layout.labels() | {
@@ -227,7 +227,7 @@ class StorageSizer:
         values = self._real_case(design.layout, last.banks, len(design.trials)).values
         return (
             described
-            | self._bus_and_diesel(last.figures)
+            | self._bus_and_generators(last.figures)
             | {"yearly_cost": last.yearly_cost, "values": values}
         )
 

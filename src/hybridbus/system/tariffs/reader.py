@@ -13,8 +13,8 @@ from ...base.constants import DAY, DAYS_PER_YEAR
 from ...base.quantities import format_duration
 from ...inputs.reader import SignalReader
 from ...inputs.signals import Piecewise, Signal
+from ...plant.unit import UnitSpec
 from ...scenario.keys import Key
-from ..unit import UnitSpec
 from .periods import DAY_NAMES, Timetable
 from .price_file import read_price_file
 from .prices import ROUND_TRIP_LOSS, DayByDay, Listed, PriceLevel, Scheduled
@@ -41,7 +41,7 @@ class TariffReader:
         data = self.findings.document.data
         self._economics: dict[str, Any] = data["economics"] if isinstance(data.get("economics"), dict) else {}
         self._stated = isinstance(data.get("tariff"), dict)
-        has_grid = any(unit.role == "grid" and unit.port for unit in units.values())
+        has_grid = any(unit.kind == "grid" and unit.port for unit in units.values())
         self.exists = self._stated or (
             has_grid and any(key in self._economics for key in _FLAT_KEYS.values())
         )

@@ -6,7 +6,8 @@ from functools import partial
 
 from nicegui import ui
 
-from ...report.run.style import ROLE_NAMES
+from ...plant.declared import kind_of_role
+from ...report.run.style import KIND_NAMES
 from ...scenario.keys import Key
 from .. import parts
 from ..diagram import diagram
@@ -61,10 +62,10 @@ class SystemPane(Pane):
 
     def _add_menus(self) -> None:
         with ui.button("Add unit", icon="add"), ui.menu().classes("models"):
-            roles = list(ROLE_NAMES)
+            kinds = list(KIND_NAMES)
             for name, described in sorted(
                 stock_descriptions().items(),
-                key=lambda each: (roles.index(each[1]["role"]), -model_uses()[each[0]]),
+                key=lambda each: (kinds.index(kind_of_role(each[1]["role"])), -model_uses()[each[0]]),
             ):
                 with ui.menu_item(on_click=partial(self._add, partial(parts.new_unit, model=name))).props(
                     "dense"

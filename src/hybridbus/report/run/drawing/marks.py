@@ -3,12 +3,12 @@
 from hybridbus_master.network import MAIN_BUS
 
 from ....base.quantities import format_si
+from ....plant.unit import UnitSpec
 from ....results.headlines import format_energy, format_loading, is_overloaded
 from ....scenario.schema import Bus
 from ....system.system import System
-from ....system.unit import UnitSpec
 from ...palette import INK, RED, SLATE
-from ..style import ROLE_COLOURS, Summary, rating, unit_colours
+from ..style import KIND_COLOURS, Summary, rating, unit_colours
 from .sketch import Bar, Item, Sketch, Wire, kind_in_words
 
 
@@ -31,6 +31,7 @@ def sketch_of(system: System, summary: Summary) -> Sketch:
 def item_of(unit: UnitSpec, colour: str) -> Item:
     return Item(
         unit.name,
+        unit.kind,
         unit.role,
         unit.bus,
         unit.label,
@@ -48,7 +49,7 @@ def _wire(system: System, summary: Summary, name: str) -> Wire:
         ends = [f"{system.network.buses[bus or ''].voltage:g}" for bus in (unit.bus, unit.to_bus)]
         passed = format_energy(summary["units"][name].get("passed_kwh", 0.0))
         title = f"{name}: {rating(unit)} link from {unit.bus} to {unit.to_bus}, net {passed}"
-        return Wire(name, f"{'→'.join(ends)} V, {rating(unit)}", title, ROLE_COLOURS["link"], "link")
+        return Wire(name, f"{'→'.join(ends)} V, {rating(unit)}", title, KIND_COLOURS["link"], "link")
     cable, figures = system.network.cables[name], summary["cables"][name]
     is_open = not figures.get("closed_at_end", cable.planned.closed)
     is_switched = is_open or "closed_at_end" in figures

@@ -8,7 +8,7 @@ from itertools import accumulate
 from ....results.headlines import format_energy
 from ...page import Drawing
 from ...palette import GREY, INK, RED, SLATE
-from ..style import ROLE_COLOURS, ROLE_NAMES
+from ..style import KIND_COLOURS, role_name
 from .layout import Lanes, Tree, grid_places
 from .shapes import fitted, icon, svg, text, titled
 from .sketch import Item, Sketch, Wire
@@ -185,13 +185,13 @@ def _chip(sketch: Sketch, units: list[Item], at: tuple[int, int], width: int) ->
         if out or taken
         else ""
     )
-    name = unit.name if is_one else f"{len(units)} × {ROLE_NAMES[unit.role]}"
+    name = unit.name if is_one else f"{len(units)} × {role_name(unit.role)}"
     size = unit.rating if is_one else ""
     note = f"{size}  {flow}".strip() if width >= _CHIP_WIDTH else size or flow
     stroke = f'stroke="{SLATE}"' if unit.is_wired else f'stroke="{GREY}" stroke-dasharray="2 3"'
     drawn = f'<path d="M{x} {max(y - _CHIP_HEIGHT, 0)}V{y}h6" fill="none" {stroke}/>'
-    colour = unit.colour if is_one and width >= _CHIP_WIDTH else ROLE_COLOURS[unit.role]
-    drawn += icon(unit.role, colour, f"translate({x + 7} {y - 10}) scale(.72)")
+    colour = unit.colour if is_one and width >= _CHIP_WIDTH else KIND_COLOURS[unit.kind]
+    drawn += icon(unit.kind, colour, f"translate({x + 7} {y - 10}) scale(.72)")
     drawn += text(x + 31, y - 1, fitted(name, 11, width - 31), f'font-size="11" fill="{INK}"')
     drawn += text(x + 31, y + 11, fitted(note, 10, width - 28), 'font-size="10"')
     drawn += sketch.handle(unit.name, x + 4, y - 14, width - 8, _CHIP_HEIGHT - 1)

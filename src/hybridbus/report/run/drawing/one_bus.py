@@ -8,14 +8,14 @@ from .sketch import Item, Sketch
 
 _CARD_WIDTH, _CARD_HEIGHT, _PITCH, _WIRE = 184, 50, 200, 58
 _LABEL_WIDTH, _GAP, _BARE_SIDE = 120, 16, 36
-_SOURCE_ROLES = ("wind", "solar", "diesel", "grid")
+_SOURCE_KINDS = ("wind", "solar", "generator", "grid")
 
 
 def one_bus_diagram(sketch: Sketch) -> Drawing:
     packs = {unit.behind: unit for unit in sketch.items if unit.behind}
     units = sorted((unit for unit in sketch.items if not unit.behind), key=lambda unit: not unit.is_wired)
-    above = [unit for unit in units if unit.is_wired and unit.role in _SOURCE_ROLES]
-    below = [unit for unit in units if not (unit.is_wired and unit.role in _SOURCE_ROLES)]
+    above = [unit for unit in units if unit.is_wired and unit.kind in _SOURCE_KINDS]
+    below = [unit for unit in units if not (unit.is_wired and unit.kind in _SOURCE_KINDS)]
     columns = min(max(len(above), len(below), 2), round((sketch.width - _LABEL_WIDTH) / _PITCH))
     width = _LABEL_WIDTH + columns * _PITCH
     buses, height = _stack_tiers(len(above), [unit.name in packs for unit in below], columns)
@@ -72,10 +72,10 @@ def _branch(unit: Item, side: int, is_converter: bool) -> str:
 
 def _cards(sketch: Sketch, unit: Item, pack: Item | None, side: int) -> str:
     if pack is None:
-        return _card(sketch, unit, unit.role, _WIRE if side > 0 else -_WIRE - _CARD_HEIGHT)
+        return _card(sketch, unit, unit.kind, _WIRE if side > 0 else -_WIRE - _CARD_HEIGHT)
     foot = _WIRE + _CARD_HEIGHT
     wire = f'<path d="M0 {foot}v{_GAP}" stroke="{INK}" stroke-width="1.5"/>'
-    return _card(sketch, unit, "converter", _WIRE) + wire + _card(sketch, pack, unit.role, foot + _GAP)
+    return _card(sketch, unit, "converter", _WIRE) + wire + _card(sketch, pack, unit.kind, foot + _GAP)
 
 
 def _card(sketch: Sketch, unit: Item, symbol: str, top: int) -> str:
@@ -85,7 +85,7 @@ def _card(sketch: Sketch, unit: Item, symbol: str, top: int) -> str:
         f'stroke="{colour}"/>'
         + icon(symbol, colour, "translate(9 11)")
         + text(45, 21, fitted(unit.name, 13, room), f'font-size="13" font-weight="600" fill="{INK}"')
-        + text(45, 38, fitted(f"{unit.rating} {unit.kind}".strip(), 11, room), 'font-size="11"')
+        + text(45, 38, fitted(f"{unit.rating} {unit.title}".strip(), 11, room), 'font-size="11"')
         + sketch.handle(unit.name, 0, 0, _CARD_WIDTH, _CARD_HEIGHT)
     )
     return titled(f"{unit.name}: {unit.label}", drawn, f'transform="translate({-_CARD_WIDTH // 2} {top})"')

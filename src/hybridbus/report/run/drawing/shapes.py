@@ -5,11 +5,11 @@ from html import escape
 from ...palette import SLATE
 from ..style import shorten
 
-# Outlines in a square of 28, by role.
+# Outlines in a square of 28, by kind.
 _ICONS = {
     "wind": "M14 12V27M9 27H19M14 12V1M14 12L4 18M14 12L24 18",
     "solar": "M6 6H26L22 21H2ZM4 13.5H24M12.7 6L8.7 21M19.3 6L15.3 21M12 21V26M7 26H17",
-    "diesel": "M2 14a12 12 0 1 0 24 0a12 12 0 1 0-24 0M7 14q3.5-8 7 0t7 0",
+    "generator": "M2 14a12 12 0 1 0 24 0a12 12 0 1 0-24 0M7 14q3.5-8 7 0t7 0",
     "grid": "M7 27L14 1L21 27M5 8H23M3 14H25M10.5 14L19 21H9L17.5 14",
     "battery": "M2 8H23V21H2ZM23 12H26V17H23M7 12V17M12 12V17M17 12V17",
     "ultracapacitor": "M1 14H11M11 4V24M17 4V24M17 14H27",

@@ -9,13 +9,14 @@ from ...palette import INK
 
 
 class Item(NamedTuple):
-    """A unit on one bus. `label` names its model or FMU, and `kind` is that in words. Energies are in kWh."""
+    """A unit on one bus. `label` names its model or FMU, and `title` is that in words. Energies in kWh."""
 
     name: str
+    kind: str
     role: str
     bus: str
     label: str
-    kind: str
+    title: str
     colour: str
     rating: str = ""
     is_wired: bool = True

@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from hybridbus_fmus.elements.bus_unit import LOWEST_CONVERSION_VOLTAGE
-from hybridbus_fmus.models.dc_link import POWER
-
-from ....system.unit import UnitSpec
+from ....plant.link_ends import ends_of
+from ....plant.unit import UnitSpec
 from ...network_figures import cable_figures
 from ..run_view import Causes, RunView, amount, percent, span
 from .faults import fault_spans
@@ -66,21 +64,23 @@ def opened(run: RunView) -> Causes:
 def at_rating(run: RunView, link: UnitSpec) -> np.ndarray:
     """When it delivered all that it can: its rated power, or into a low voltage, its highest current."""
     limited = run.total(()) > 0.0
-    for end in run.ends(link):
+    for end in ends_of(link):
         nominal = run.system.network.buses[end.bus].voltage
-        share = np.clip(run.voltage_at(end.bus) / (LOWEST_CONVERSION_VOLTAGE * nominal), 1e-3, 1.0)
-        limited |= run.power(end) >= FLAT_OUT * share * link.values.get("rated_power", np.inf)
+        share = np.clip(run.voltage_at(end.bus) / (link.converter.full_power_above * nominal), 1e-3, 1.0)
+        limited |= run.power(end) >= FLAT_OUT * share * (link.rated_power or np.inf)
     return limited
 
 
 def limited_links(run: RunView) -> Causes:
-    for link in (unit for unit in run.system.units.values() if unit.to_bus and "control" in unit.values):
-        limited, rating = at_rating(run, link), link.values["rated_power"]
-        for end in run.ends(link):
+    for link in run.system.plant.of_kind("link"):
+        if not (link.to_bus and link.rated_power):
+            continue
+        limited, rating = at_rating(run, link), link.rated_power
+        for end in ends_of(link):
             limited &= ~run.topology.faulted(end.bus)
         effect = "so it could not hold its bus"
-        if link.values["control"] == POWER:
-            asked = run.setting(link, "power_reference")
+        if not link.converter.holds:
+            asked = run.setting(link, link.converter.power_reference)
             limited &= asked is None or np.abs(asked) > rating
             effect = "so it could not follow power_reference"
         if _is_lasting(run, seconds := run.time(limited)):

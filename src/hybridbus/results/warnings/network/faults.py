@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from hybridbus_master.network import FaultEvent
 
+from ....plant.network import bus_key
 from ....scenario.keys import Key
 from ....scenario.schema import Event
-from ....system.network import bus_key
 from ..run_view import Causes, RunView, amount, quoted, span
 
 # Seconds. Protection is expected to act sooner.

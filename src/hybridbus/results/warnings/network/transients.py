@@ -10,7 +10,7 @@ import numpy as np
 
 from hybridbus_master.rocking import round_down
 
-from ....system.network import bus_key
+from ....plant.network import bus_key
 from ...network_figures import bus_figures
 from ...paths import Way, cable_edges, held_buses, ways_from
 from ..admittance import passive_conductance

@@ -5,10 +5,10 @@ from typing import Any
 
 from ....base.errors import InputError, suggest
 from ....base.quantities import whole_steps
+from ....plant.unit import STORE_KINDS, UnitSpec
 from ....run.changes import Changes
 from ....scenario.keys import Key
 from ....system.actions import Actions
-from ....system.unit import STORE_ROLES, UnitSpec
 from ...basis import Basis, dotted_entries, unit_key
 from ...schema import Outages
 from .trial import Rules, Stock, Watch
@@ -21,9 +21,9 @@ class RulesReader:
 
     def __init__(self, basis: Basis, table: Outages) -> None:
         self._findings, self._system, self._table = basis.findings, basis.system, table
-        self._units = {name: unit for name, unit in basis.system.units.items() if not unit.serves}
+        self._units = basis.system.plant.units
         self._actions = Actions(basis.system.units, basis.system.network)
-        self.lost = list(dict.fromkeys(table.lose or self._with_role("grid")))
+        self.lost = list(dict.fromkeys(table.lose or self._of_kind("grid")))
 
     def read(self) -> Rules:
         table, step = self._table, self._system.timing.step
@@ -34,10 +34,10 @@ class RulesReader:
                 with self._findings.at((*KEY, key)):
                     self._actions.switch(0, "trip", name)
         self._check_saving()
-        sets = self._with_role("diesel")
+        sets = self._of_kind("generator")
         stocks, off = self._stocks(sets), dict.fromkeys((*self.lost, *table.disconnect))
         sets = [name for name in sets if name not in off or any(name in stock.sets for stock in stocks)]
-        noted = [(name, "soc") for name in self._with_role(*STORE_ROLES)]
+        noted = [(name, "soc") for name in self._of_kind(*STORE_KINDS)]
         noted += [(name, "online") for name in self.lost if name in self._units]
         return Rules(
             step=step,
@@ -63,8 +63,8 @@ class RulesReader:
             return whole_steps(seconds, self._system.timing.step)
         return 0
 
-    def _with_role(self, *roles: str) -> list[str]:
-        return [name for name, unit in self._units.items() if unit.role in roles]
+    def _of_kind(self, *kinds: str) -> list[str]:
+        return [unit.name for unit in self._system.plant.of_kind(*kinds)]
 
     def _among(self, key: Key, names: Iterable[str], known: Sequence[str], what: str) -> list[str]:
         for name in (name for name in names if name not in known):
@@ -92,9 +92,9 @@ class RulesReader:
 
     def _notices(self) -> dict[str, Any]:
         """A manager of several grids would notice their loss a step late, and start its sets too late."""
-        conventions, notices = self._system.conventions, {}
-        for manager in filter(conventions.commits, conventions.managers.values()):
-            lost = [grid.name in self.lost for grid in conventions.managed(manager, "grid")]
+        plant, notices = self._system.plant, {}
+        for manager in plant.committers:
+            lost = [grid.name in self.lost for grid in plant.managed(manager, "grid")]
             if lost and all(lost):
                 notices[unit_key(manager.name, "grid_connected")] = 0.0
             elif any(lost):
@@ -106,7 +106,7 @@ class RulesReader:
 
     def _watches(self) -> list[Watch]:
         table, key = self._table, (*KEY, "critical")
-        loads, off = self._with_role("load"), (*self.lost, *table.disconnect)
+        loads, off = self._of_kind("load"), (*self.lost, *table.disconnect)
         left = [name for name in loads if name not in off]
         critical = self._among(key, table.critical, loads, "load") if table.critical else left
         if not (critical or table.critical):

@@ -7,6 +7,7 @@ from lxml import html
 import hybridbus
 from hybridbus.analysis.run_analysis import RunAnalysis
 from hybridbus.api.scenario import system_of
+from hybridbus.base.errors import Problem
 from hybridbus.report import run_report
 from hybridbus.results.headlines import format_money, headline_figures
 from hybridbus.results.record import RunRecord
@@ -111,7 +112,9 @@ def test_a_very_short_or_idle_run_has_a_report(report_of, duration, power):
 
 def test_a_run_that_failed_before_its_first_step_says_so(small_system):
     system = system_of(hybridbus.load(small_system(FULL_SYSTEM)))
-    record = RunRecord(system, "python", Totals(system), ["mind the gap"], "failed", "battery: no start")
+    record = RunRecord(
+        system, "python", Totals(system), [Problem("mind the gap")], "failed", "battery: no start"
+    )
     summary = summarize(record)
     RunAnalysis(system).extend(summary, record)
     json.dumps(summary, allow_nan=False)

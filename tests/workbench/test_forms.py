@@ -177,3 +177,23 @@ def test_typed_text_becomes_what_the_file_should_hold():
 )
 def test_a_bare_number_keeps_the_unit_that_its_field_shows(shown, unit, typed, meant):
     assert with_unit(typed, unit_shown(shown, Field("size", "quantity", unit=unit))) == meant
+
+
+def test_a_warning_stands_at_its_field_with_its_code_until_it_is_silenced(workspace):
+    file, key = workspace.open(workspace.copy_example("hybrid")), ("economics", "grid_price")
+    file.apply({key: 0.2, ("economics", "fuel_price"): 1.5})
+    (remark,) = review(workspace.admission, file.name).remarks
+    assert (remark.key, remark.is_problem, remark.text.split()[-1]) == (key, False, "[idle-key]")
+    silence = ("warnings", "silence")
+    file.apply({silence: ["brown-out"]})
+    for changes in (
+        {(*silence, 1): {}},
+        {(*silence, 1, "code"): "idle-key"},
+        {(*silence, 1, "place"): "economics"},
+    ):
+        file.apply(changes)
+    found = review(workspace.admission, file.name)
+    assert (found.remarks, found.silenced_note) == ([], "1 warning silenced: idle-key")
+    rows = rows_of(scenario_form().part("warnings"), file.data["warnings"], silence[:1], View())
+    fields = {row.key[2:]: row.field.shape for row in rows if row.kind == "value"}
+    assert fields == {(0,): "choice", (1, "code"): "choice", (1, "place"): "text"}

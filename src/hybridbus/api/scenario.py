@@ -3,11 +3,11 @@
 from collections.abc import Callable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 from hybridbus_master.process import warm_up
 
-from ..base.warnings import messages
+from ..base.warnings import messages, warning_details
 from ..scenario.document import Document, read_document
 from ..scenario.schema import SCENARIO_VERSION
 
@@ -38,9 +38,16 @@ class Scenario:
         """A copy with dotted keys set, such as {"simulation.step": "2 ms"}. None removes a key or a table."""
         return Scenario(self._document.with_values(values))
 
-    def check(self) -> list[str]:
-        """Returns the warnings, or raises InputError with every problem. Nothing is run."""
-        return messages(system_of(self).warnings)
+    @overload
+    def check(self, *, details: Literal[False] = False) -> list[str]: ...
+    @overload
+    def check(self, *, details: Literal[True]) -> list[dict[str, Any]]: ...
+    def check(self, *, details: bool = False) -> list[Any]:
+        """Returns the warnings, or raises InputError with every problem. Nothing is run.
+
+        With `details` they are as in a summary's `warning_details`, and include the silenced ones.
+        """
+        return (warning_details if details else messages)(system_of(self).warnings)
 
     def run(
         self,

@@ -2,7 +2,7 @@
 
 import difflib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 # Ends the place of a key that was changed after its file was read.
@@ -20,12 +20,16 @@ class Problem:
     code: str = ""
     silenced: bool = False
     # The whole message, if it is not the file, the place and the cause in turn.
-    wording: str = ""
+    wording: str = field(default="", compare=False)
 
     @property
     def key(self) -> str:
         """The place as a bare dotted key."""
         return self.place.removesuffix(AS_SET)
+
+    def led_by(self, words: str) -> "Problem":
+        """Return it with words such as "in 3 of 8 cases" before its message."""
+        return replace(self, cause=f"{words}: {self.cause}", wording=f"{words}: {self}")
 
     def __str__(self) -> str:
         location = f"{self.file}:{self.line}" if self.file and self.line else self.file

@@ -85,6 +85,14 @@ WARNING_CODES = {
     "point-out-of-band": "The operating point lies outside a bus's band.",
     "nonlinear-point": "The operating point is at or near a limit or a switch.",
     "step-dependent-verdict": "A shorter step gives the other verdict.",
+    # Export
+    "unfit-platform": "Python FMUs do not run on this machine.",
+    "plan-not-exported": "An export makes no plans for a predictive manager.",
+    "signals-not-exported": "An export does not play the scenario's weather and profiles.",
+    "events-not-exported": "An export does not play the scenario's events.",
+    "network-not-exported": "The units' FMUs do not hold the buses and cables.",
+    "no-valid-step": "No step was found at which a package is valid.",
+    "master-limitation": "Some masters cannot set a ready-made FMU's parameters in a package.",
     # Studies
     "failing-cases": "Some cases of a study fail.",
     "long-study": "A study may take very many steps.",
@@ -93,4 +101,12 @@ WARNING_CODES = {
     "outage-past-end": "The last outages go on past the end of the run.",
     "lost-grid-counted": "A manager still counts on a grid that is lost.",
     "unlimited-fuel": "A set's fuel never runs out in an outage.",
+    "short-without-outage": "A critical load is short even with no outage.",
+    "hidden-start-gap": "The step hides whether a load is short while a set starts.",
+    "unknown-figure": "No case has a figure that the study asks for.",
+    "identical-draws": "All random draws gave the same result.",
+    "size-still-rising": "The battery's size still grows with the duration.",
+    "no-design": "No size or design that was tried meets the study's limits.",
+    "unsettled-search": "The search for the least cost ended before it had settled.",
+    "best-at-limit": "The best design lies at the end of a range.",
 }

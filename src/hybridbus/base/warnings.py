@@ -1,9 +1,10 @@
 """How warnings are stored in a summary, read back from one, and shown."""
 
-from collections.abc import Iterable, Sequence
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from .errors import Problem
+from .errors import AS_SET, Problem
 
 
 def messages(warnings: Iterable[Problem]) -> list[str]:
@@ -11,7 +12,7 @@ def messages(warnings: Iterable[Problem]) -> list[str]:
     return [str(warning) for warning in warnings if not warning.silenced]
 
 
-def details(warnings: Iterable[Problem]) -> list[dict[str, Any]]:
+def warning_details(warnings: Iterable[Problem]) -> list[dict[str, Any]]:
     """Return every warning as an entry of `warning_details`."""
     return [
         {
@@ -28,4 +29,40 @@ def details(warnings: Iterable[Problem]) -> list[dict[str, Any]]:
 
 def summary_entries(warnings: Sequence[Problem]) -> dict[str, Any]:
     """Return what a summary holds of these warnings."""
-    return {"warnings": messages(warnings), "warning_details": details(warnings)}
+    return {"warnings": messages(warnings), "warning_details": warning_details(warnings)}
+
+
+def warnings_in(summary: Mapping[str, Any]) -> list[Problem]:
+    """Read back the warnings of a summary. Those of one without `warning_details` have no code."""
+    if "warning_details" not in summary:
+        return [Problem(message) for message in summary["warnings"]]
+    wordings = iter(summary["warnings"])
+    return [
+        Problem(
+            each["text"],
+            each["file"],
+            each["line"],
+            # Only a key that was set for the run has no line.
+            each["place"] + (AS_SET if each["place"] and not each["line"] else ""),
+            each["code"],
+            each["silenced"],
+            "" if each["silenced"] else next(wordings),
+        )
+        for each in summary["warning_details"]
+    ]
+
+
+def with_code(text: str, code: str) -> str:
+    return f"{text} [{code}]" if code else text
+
+
+def coded_messages(warnings: Iterable[Problem]) -> list[str]:
+    """Return the warnings that are not silenced, each ending in its code."""
+    return [with_code(str(warning), warning.code) for warning in warnings if not warning.silenced]
+
+
+def silenced_note(warnings: Iterable[Problem]) -> str:
+    """Return a line such as "3 warnings silenced: brown-out, idle-key (2)", or nothing if none is."""
+    counts = Counter(warning.code for warning in warnings if warning.silenced)
+    codes = ", ".join(code if count == 1 else f"{code} ({count})" for code, count in sorted(counts.items()))
+    return f"{counts.total()} warning{'s' * (counts.total() > 1)} silenced: {codes}" if counts else ""

@@ -1,7 +1,7 @@
 """hybridbus check"""
 
 from .options import ScenarioArgument, SetOption, UnsetOption, changes, load_with
-from .terminal import say, warn
+from .terminal import say, show_warnings
 
 
 def command(scenario: ScenarioArgument, assignments: SetOption = None, removals: UnsetOption = None) -> None:
@@ -9,11 +9,13 @@ def command(scenario: ScenarioArgument, assignments: SetOption = None, removals:
     from ..scenario.document import is_study
 
     if is_study(scenario):
-        from ..study import check_study
+        from ..study.reading import read_study
 
-        warnings = check_study(scenario, changes(assignments, removals))
+        warnings = read_study(scenario, changes(assignments, removals), thorough=True).warnings
     else:
-        warnings = load_with(scenario, assignments, removals).check()
-    for warning in warnings:
-        warn(warning)
-    say(f"{scenario}: ready to run" + (f", with {len(warnings)} warning(s)" if warnings else ""))
+        from ..api.scenario import system_of
+
+        warnings = system_of(load_with(scenario, assignments, removals)).warnings
+    show_warnings(warnings)
+    count = sum(not warning.silenced for warning in warnings)
+    say(f"{scenario}: ready to run" + (f", with {count} warning(s)" if count else ""))

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..base.errors import Interrupted, SimulationError
+from ..base.warnings import warnings_in
 from .options import Engine, EngineOption, ScenarioArgument, SetOption, UnsetOption, load_with
 from .progress import progress_bar
-from .terminal import print_table, say, warn
+from .terminal import print_table, say, show_warnings
 
 if TYPE_CHECKING:
     from ..results.result import Result
@@ -44,12 +45,12 @@ def command(
             )
     except (SimulationError, Interrupted) as stop:
         if stop.result:
-            _warn(stop.result)
+            show_warnings(warnings_in(stop.result.summary))
             if isinstance(stop, Interrupted):
                 say(f"The run was {stop}.")
             say(f"The rows so far are in {_shown(stop.result, folder)}")
         raise
-    _warn(result)
+    show_warnings(warnings_in(result.summary))
     _print_summary(result)
     say(f"Report: {_shown(result, folder)}{os.sep}report.html")
 
@@ -57,11 +58,6 @@ def command(
 def _shown(result: "Result", asked: Path) -> Path:
     assert result.folder
     return asked / result.folder.relative_to(asked.absolute())
-
-
-def _warn(result: "Result") -> None:
-    for warning in result.summary["warnings"]:
-        warn(warning)
 
 
 def _print_summary(result: "Result") -> None:

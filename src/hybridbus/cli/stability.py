@@ -5,9 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
+from ..base.warnings import warnings_in
 from .options import ScenarioArgument, SetOption, UnsetOption, load_with
 from .progress import progress_bar
-from .terminal import print_table, say, warn
+from .terminal import print_table, say, show_warnings
 
 _MOST_POLES = 10
 
@@ -47,8 +48,7 @@ def command(
         result = analyze_stability(
             loaded, folder, gain=gain, gain_range=gain_range, at=at, step=step, paper=chains
         )
-    for warning in result.summary["warnings"]:
-        warn(warning)
+    show_warnings(warnings_in(result.summary))
     _print_summary(result.summary)
     say(f"Report: {folder / REPORT_FILE}")
 

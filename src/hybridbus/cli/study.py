@@ -6,9 +6,10 @@ from typing import Annotated
 import typer
 
 from ..base.errors import SimulationError
+from ..base.warnings import warnings_in
 from .options import Engine, changes
 from .progress import progress_bar
-from .terminal import print_table, say, warn
+from .terminal import print_table, say, show_warnings
 
 
 def command(
@@ -48,8 +49,7 @@ def command(
     from ..results.headlines import engine_name
     from ..study.pages import case_counts, headlines
 
-    for warning in summary["warnings"]:
-        warn(warning)
+    show_warnings(warnings_in(summary))
     say(summary["title"])
     elapsed = format_duration(summary["elapsed_s"])
     say(f"{case_counts(summary)} took {elapsed} on the {engine_name(summary)}.")

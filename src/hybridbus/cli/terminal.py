@@ -8,6 +8,9 @@ from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
+from ..base.errors import Problem
+from ..base.warnings import coded_messages, silenced_note
+
 _CONTROL_CHARACTERS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 stdout = Console(markup=False, highlight=False, emoji=False)
@@ -25,6 +28,14 @@ def say(text: object = "") -> None:
 
 def warn(text: object) -> None:
     stderr.print(Text.assemble(("warning: ", "yellow"), plain(text)), soft_wrap=True)
+
+
+def show_warnings(warnings: Sequence[Problem]) -> None:
+    """Print each warning with its code, and one line for those that are silenced."""
+    for message in coded_messages(warnings):
+        warn(message)
+    if note := silenced_note(warnings):
+        stderr.print(note, soft_wrap=True)
 
 
 def fail(text: object) -> None:

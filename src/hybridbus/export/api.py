@@ -9,12 +9,13 @@ from hybridbus_fmus.catalogue import stock_models
 
 from ..api.scenario import Scenario, load, system_of
 from ..base.errors import InputError, Problem, suggest
-from ..base.warnings import messages
+from ..base.warnings import silenced_note
 from ..system.catalogue import model_by_name, split_model_file
 from ..system.system import System
-from .builds import Build, choose_build
+from .builds import Build, choose_build, platform_warnings
 from .documentation import document_plant
 from .files import safe_names, staged
+from .notifier import Notifier
 from .omissions import left_outside, network_left_outside
 from .plant import export_plant
 from .ssp.package import write_package
@@ -39,8 +40,9 @@ def export_fmus(
     A scenario gives one FMU per unit in the folder `out`. With `format`, or a suffix on `out`, of "ssp" it
     gives one package, and of "fmu" one native FMU of the whole plant. `values` are a model's keys as a
     scenario writes them, or a scenario's dotted keys. `notify` hears what the user should know, such as the
-    step at which a package is valid; a warning starts with "warning: ". Raises InputError, or SimulationError
-    if a package's scenario does not run, and then leaves earlier files as they were.
+    step at which a package is valid; a warning starts with "warning: " and ends in its code. Raises
+    InputError, or SimulationError if a package's scenario does not run, and then leaves earlier files as
+    they were.
     """
     out, values, notify = Path(out), values or {}, notify or (lambda _note: None)
     platforms = [platforms] if isinstance(platforms, str) else platforms
@@ -50,22 +52,25 @@ def export_fmus(
     if scenario is None:
         if format == "ssp":
             raise InputError(Problem("a package holds a scenario, not a model", place="--format ssp"))
-        build = choose_build(engine, platforms, fmi_version, notify, plant=False)
+        build = choose_build(engine, platforms, fmi_version, plant=False)
+        Notifier(notify).warn(platform_warnings(build))
         return _every_model(out, values, build) if what is None else [_model(str(what), out, values, build)]
     format = format or _format_of(out)
-    build = choose_build(engine, platforms, fmi_version, notify, plant=format == "fmu")
+    build = choose_build(engine, platforms, fmi_version, plant=format == "fmu")
     scenario = scenario.with_values(values)
     system = system_of(scenario)
-    for warning in messages(system.warnings):
-        notify(f"warning: {warning}")
-    if format is None:
-        return _units(system, out, build, notify)
-    target = _single_file(out, scenario.path.stem, format)
+    notifier = Notifier(notify, system.silencing)
+    notifier.warn([*platform_warnings(build), *system.warnings])
+    written = (
+        [_single_file(out, scenario.path.stem, format)] if format else _units(system, out, build, notifier)
+    )
     if format == "ssp":
-        write_package(system, target, build, notify)
-    else:
-        _plant(scenario, system, target, build, notify)
-    return [target]
+        write_package(system, written[0], build, notifier)
+    elif format == "fmu":
+        _plant(scenario, system, written[0], build, notifier)
+    if note := silenced_note(notifier.warnings):
+        notify(note)
+    return written
 
 
 def is_scenario(what: str | PathLike[str]) -> bool:
@@ -115,7 +120,7 @@ def _every_model(folder: Path, changes: Mapping[str, Any], build: Build) -> list
     return [folder / file for file in models]
 
 
-def _units(system: System, folder: Path, build: Build, notify: Callable[[str], None]) -> list[Path]:
+def _units(system: System, folder: Path, build: Build, notifier: Notifier) -> list[Path]:
     values = unit_values(system)
     files = {name: f"{safe}.fmu" for name, safe in safe_names(values).items()}
     if not files:
@@ -127,19 +132,15 @@ def _units(system: System, folder: Path, build: Build, notify: Callable[[str], N
                 origin = f'The unit "{name}" of {system.document.path.name}, with its values.'
                 build.fmu(unit.model, draft / files[name], values[name], origin)
             else:
-                notify(f'"{name}" is a ready-made FMU already, and is left out.')
-    for note in network_left_outside(system) + left_outside(system, "The units' FMUs"):
-        notify(f"warning: {note}")
+                notifier.say(f'"{name}" is a ready-made FMU already, and is left out.')
+    notifier.warn(network_left_outside(system) + left_outside(system, "The units' FMUs"))
     return [folder / file for file in files.values()]
 
 
-def _plant(
-    scenario: Scenario, system: System, target: Path, build: Build, notify: Callable[[str], None]
-) -> None:
-    notes = left_outside(system, "The FMU")
+def _plant(scenario: Scenario, system: System, target: Path, build: Build, notifier: Notifier) -> None:
+    warnings = left_outside(system, "The FMU")
     with staged(target.parent, [target.name]) as draft:
         fmu = draft / target.name
         export_plant(scenario, fmu, platforms=build.platforms, fmi_version=build.fmi_version)
-        document_plant(fmu, system, notes)
-    for note in notes:
-        notify(f"warning: {note}")
+        document_plant(fmu, system, list(map(str, warnings)))
+    notifier.warn(warnings)

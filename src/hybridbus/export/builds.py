@@ -1,6 +1,6 @@
 """Which kind of FMU to build, and building one with its documentation."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -42,7 +42,6 @@ def choose_build(
     engine: str | None,
     platforms: Sequence[str],
     fmi_version: int,
-    notify: Callable[[str], None],
     *,
     plant: bool,
 ) -> Build:
@@ -60,8 +59,13 @@ def choose_build(
     if engine == "python" and native_only:
         raise InputError(*(Problem(f"{wish} needs --engine native") for wish in native_only))
     engine = engine or ("native" if native_only else "python")
-    if engine == "python" and not pythonfmu_runs_here():
-        notify(
-            "warning: python FMUs run only on x86-64 Linux and Windows; for this machine, add --engine native"
-        )
     return Build(engine, named, fmi_version)
+
+
+def platform_warnings(build: Build) -> list[Problem]:
+    cause = "python FMUs run only on x86-64 Linux and Windows; for this machine, add --engine native"
+    return (
+        [Problem(cause, code="unfit-platform")]
+        if build.engine == "python" and not pythonfmu_runs_here()
+        else []
+    )

@@ -13,7 +13,7 @@ import numpy as np
 from ..api.scenario import Scenario, load, system_of
 from ..base.errors import InputError, Problem, suggest
 from ..base.quantities import format_duration
-from ..base.warnings import messages
+from ..base.warnings import coded_messages
 from ..results.result import Result
 from ..run.stepping import Run
 from .actions import Controls
@@ -73,7 +73,7 @@ class ScenarioEnv(gymnasium.Env[np.ndarray, Any]):
         self._episode = None if episode is None else arguments.steps("episode", episode)
         self._starts = self._read_starts(random_starts, start_window)
         arguments.raise_problems()
-        for warning in messages(system.warnings):
+        for warning in coded_messages(system.warnings):
             warnings.warn(warning, stacklevel=2)
         self.observation_space, self.action_space = self._observer.space(), self._controls.space()
         self._rewinder = Rewinder(self._scenario, engine, system.timing.steps)

@@ -6,16 +6,17 @@ page = render_page("Sizing", "Eleven sizes.", [Section("Results", [Tiles([Tile("
 ```
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from jinja2 import Environment, StrictUndefined, Template
 
 from ..base.memo import remembered
 from ..base.text import spell_out_controls
+from ..base.warnings import coded_messages, silenced_note, warnings_in
 from .charts import Figure
 from .plotly_json import THEME, plotly_script, script_json
 
@@ -38,6 +39,16 @@ class Notice:
     tone: Tone = ""
     title: str = ""
     items: Sequence[str] = ()
+
+
+def warning_notices(summary: Mapping[str, Any], scenario: Path | None = None) -> list[Notice]:
+    """Box a summary's warnings, and count the silenced ones. The folder of `scenario` is left out."""
+    warnings = warnings_in(summary)
+    shown = [
+        each.replace(str(scenario), scenario.name) if scenario else each for each in coded_messages(warnings)
+    ]
+    notices = [Notice("", "warning", "Warnings", shown), Notice(silenced_note(warnings))]
+    return [notice for notice in notices if notice.items or notice.text]
 
 
 @dataclass(frozen=True)

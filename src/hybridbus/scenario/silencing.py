@@ -29,8 +29,8 @@ class Silence(Table):
 
     @field_validator("place")
     @classmethod
-    def _spelt_as_in_warnings(cls, place: str) -> str:
-        return join_key(split_key(place))
+    def _spelt_as_in_warnings(cls, place: str | None) -> str | None:
+        return None if place is None else join_key(split_key(place))
 
     def covers(self, warning: Problem) -> bool:
         is_within = not self.place or f"{warning.key}.".startswith((f"{self.place}.", f"{self.place}["))

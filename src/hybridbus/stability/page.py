@@ -20,6 +20,7 @@ from ..report.page import (
     Tiles,
     Tone,
     render_page,
+    warning_notices,
 )
 from ..report.palette import BLUE, GREEN, GREY, INK, ORANGE, RED, SKY, series_colour, translucent
 from ..results.headlines import format_number
@@ -33,8 +34,7 @@ _CHAIN_NAMES = {"wind": "Wind", "pv": "PV"}
 def stability_page(summary: Summary) -> str:
     word = summary["verdict"]
     notices = [Notice(wording.verdict(summary), _TONES[word], f"{word.capitalize()}.")]
-    if summary["warnings"]:
-        notices.append(Notice("", "warning", "Warnings", summary["warnings"]))
+    notices += warning_notices(summary)
     sections = [
         Section("", [_tiles(summary)]),
         Section("Root locus", _locus(summary)),

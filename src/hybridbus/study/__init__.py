@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, overload
 
+from ..base.warnings import messages, warning_details
 from .conduct import conduct
 from .outputs import RESULTS_FILE
 from .reading import read_study
@@ -61,6 +62,20 @@ def run_study(
     return StudyResult(summary, Path(out).absolute())
 
 
-def check_study(path: str | PathLike[str], values: Mapping[str, Any] | None = None) -> list[str]:
-    """Returns the warnings, or raises InputError with the problems of the study and its scenario."""
-    return read_study(Path(path), values or {}, thorough=True).warnings
+@overload
+def check_study(
+    path: str | PathLike[str], values: Mapping[str, Any] | None = None, *, details: Literal[False] = False
+) -> list[str]: ...
+@overload
+def check_study(
+    path: str | PathLike[str], values: Mapping[str, Any] | None = None, *, details: Literal[True]
+) -> list[dict[str, Any]]: ...
+def check_study(
+    path: str | PathLike[str], values: Mapping[str, Any] | None = None, *, details: bool = False
+) -> list[Any]:
+    """Returns the warnings, or raises InputError with the problems of the study and its scenario.
+
+    With `details` they are as in a summary's `warning_details`, and include the silenced ones.
+    """
+    warnings = read_study(Path(path), values or {}, thorough=True).warnings
+    return (warning_details if details else messages)(warnings)

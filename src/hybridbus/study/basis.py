@@ -6,7 +6,7 @@ from typing import Any, Protocol, runtime_checkable
 
 from hybridbus_master.network import MAIN_BUS
 
-from ..base.errors import InputError
+from ..base.errors import InputError, Problem
 from ..scenario.document import Document
 from ..scenario.findings import Findings
 from ..scenario.keys import Key, join_key, split_key
@@ -28,7 +28,7 @@ class Method(Protocol):
 
     kind: str
 
-    def conclude(self, run: RunCases, warnings: list[str]) -> dict[str, Any]:
+    def conclude(self, run: RunCases, warnings: list[Problem]) -> dict[str, Any]:
         """Run the cases, and return the conclusions. Raises SimulationError if none can be drawn."""
 
     def columns(self, case: Case, outcome: Outcome) -> Row:

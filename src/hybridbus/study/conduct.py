@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..base.errors import InputError, Problem, SimulationError
+from ..base.warnings import summary_entries
 from ..results.summary import RESULT_VERSION
 from ..scenario.keys import join_key
 from . import outputs
@@ -23,7 +24,6 @@ from .running.local import LocalProcesses, ThisProcess, usable_cores
 from .running.runner import Runner, Workers
 
 MOST_JOBS = 1024
-_MOST_CASE_WARNINGS = 10
 
 
 def conduct(
@@ -42,7 +42,7 @@ def conduct(
     inputs = Inputs(
         study.method.system if isinstance(study.method, Reshaping) else study.basis.system, engine
     )
-    warnings = [*study.warnings, *inputs.warnings]
+    warnings = study.basis.system.silencing.mark([*study.warnings, *inputs.warnings])
     try:
         with (
             _termination_interrupts(),
@@ -62,7 +62,7 @@ def conduct(
     return summary
 
 
-def _conclude(study: Study, runner: Runner, warnings: list[str]) -> tuple[dict[str, Any] | None, str]:
+def _conclude(study: Study, runner: Runner, warnings: list[Problem]) -> tuple[dict[str, Any] | None, str]:
     try:
         return study.method.conclude(runner.run, warnings), ""
     except SimulationError as error:
@@ -108,13 +108,13 @@ def _termination_interrupts() -> Iterator[None]:
 
 
 def _summarize(
-    study: Study, runner: Runner, inputs: Inputs, warnings: list[str], failure: str
+    study: Study, runner: Runner, inputs: Inputs, warnings: list[Problem], failure: str
 ) -> dict[str, Any]:
     basis = study.basis
     document, scenario = basis.findings.document, basis.scenario
     outcomes = [outcome for _, outcome in runner.history]
     failed = sum(not outcome.completed for outcome in outcomes)
-    counted = count_alike([outcome.warnings for outcome in outcomes], warnings)[:_MOST_CASE_WARNINGS]
+    counted = count_alike([outcome.warnings for outcome in outcomes], warnings)
     changes = {**document.changes, **scenario.changes}
     return {
         "version": RESULT_VERSION,
@@ -131,7 +131,7 @@ def _summarize(
             "failed": failed,
             "reused": runner.reused,
         },
-        "warnings": [*warnings, *counted],
+        **summary_entries([*basis.system.silencing.mark(warnings), *counted]),
         "provenance": {
             "hybridbus": version("hybridbus"),
             "study_file": document.path.name,

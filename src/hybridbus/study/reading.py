@@ -5,8 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from ..base.errors import InputError
-from ..base.warnings import messages
+from ..base.errors import InputError, Problem
 from ..scenario.document import METHOD_TABLES, Document, read_document
 from ..scenario.findings import Findings
 from ..scenario.schema import SCENARIO_VERSION
@@ -32,7 +31,7 @@ _STAND_ALONE: dict[str, Callable[[Basis], Method]] = {
 class Study:
     basis: Basis
     method: Method
-    warnings: list[str]
+    warnings: list[Problem]
 
 
 def read_study(path: Path, values: Mapping[str, Any], *, thorough: bool = False) -> Study:
@@ -50,7 +49,7 @@ def read_study(path: Path, values: Mapping[str, Any], *, thorough: bool = False)
     basis = Basis(findings, outline, system.document, system, thorough)
     method = make_method(basis)
     findings.raise_problems()
-    return Study(basis, method, messages(system.silencing.mark([*findings.warnings, *system.warnings])))
+    return Study(basis, method, system.silencing.mark([*findings.warnings, *system.warnings]))
 
 
 def _method_of(findings: Findings) -> Callable[[Basis], Method]:

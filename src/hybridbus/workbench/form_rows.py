@@ -69,7 +69,8 @@ def _inside(form: Field, value: Any, key: Key, depth: int, view: View) -> Iterat
         entries, entry = table, form.entry or Field("")
     for name, each in entries.items():
         title = f"{label(form.name).removesuffix('s')} {name + 1}" if isinstance(name, int) else name
-        yield from _field(Row("value", (*key, name), entry, depth, title, is_entry=True), each, view)
+        own = form.entry if form.entry and not isinstance(each, dict) else entry
+        yield from _field(Row("value", (*key, name), own, depth, title, is_entry=True), each, view)
     yield Row("add", key, form, depth)
 
 

@@ -26,6 +26,7 @@ TAGS = ("kind", "distribution")
 class Field:
     """A table has `fields`, as has each entry of "tables"; each value of a map is like `entry`.
 
+    An entry of "tables" that is written as a plain value is like `entry` too.
     `variants` are the tables that may stand in place of a plain value, by their kind.
     """
 
@@ -88,7 +89,13 @@ def from_schema(name: str, schema: Mapping[str, Any], definitions: Mapping[str, 
     if tables:
         return replace(made, variants=_variants(tables, definitions))
     if lists:
-        item = from_schema(name, lists[0].get("items", {}), definitions)
+        items = lists[0].get("items", {})
+        item = from_schema(name, items, definitions)
+        long_forms = [option for option in _options(items, definitions) if "properties" in option]
+        if item.shape == "choice" and long_forms:
+            return replace(
+                made, shape="tables", fields=_table("", long_forms[0], definitions).fields, entry=item
+            )
         shapes: dict[Shape, Shape] = {"table": "tables", "list": "points"}
         shape = shapes.get(item.shape, "list")
         return replace(made, shape=shape, unit=item.unit, fields=item.fields, holds_text=item.shape == "text")

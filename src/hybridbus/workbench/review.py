@@ -1,19 +1,17 @@
 """What `check` makes of a file, with each problem at its key."""
 
+import contextlib
 import logging
-import re
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from ..api.scenario import system_of
 from ..base.errors import InputError, Problem
-from ..base.warnings import messages
+from ..base.warnings import silenced_note, with_code
 from ..scenario.keys import Key, split_key
-from ..study import check_study
+from ..study.reading import read_study
 from ..system.system import System
 from .admission import Admission, NotAdmitted
-
-_WARNING = re.compile(r'(?::\d+)?: ((?:[\w.\[\]-]|"(?:[^"\\]|\\.)*")+): (.*)', re.DOTALL)
 
 
 class Remark(NamedTuple):
@@ -31,6 +29,7 @@ class Review:
     remarks: list[Remark] = field(default_factory=list)
     programs: list[str] = field(default_factory=list)
     system: System | None = None
+    silenced_note: str = ""
 
     @property
     def problems(self) -> list[Remark]:
@@ -47,31 +46,24 @@ def review(admission: Admission, name: str, *, is_study: bool = False) -> Review
     file, system = str(admission.folder.root / name), None
     try:
         if is_study:
-            warnings = check_study(admission.study(name))
+            warnings = read_study(admission.study(name), {}, thorough=True).warnings
         else:
             system = system_of(admission.scenario(name))
-            warnings = messages(system.warnings)
+            warnings = system.warnings
     except InputError as error:
         remarks = [_remark(problem, file, admission) for problem in error.problems]
         return Review(remarks, error.programs if isinstance(error, NotAdmitted) else [])
     except Exception as error:  # the page must not wait for ever
         logging.getLogger(__name__).exception("the check of %s failed", name)
         return Review([Remark((), f"The check itself failed: {type(error).__name__}: {error}")])
-    problems = (_as_problem(warning, file) for warning in warnings)
-    return Review(
-        [_remark(each, file, admission)._replace(is_problem=False) for each in problems], [], system
-    )
-
-
-def _as_problem(warning: str, file: str) -> Problem:
-    match = _WARNING.fullmatch(warning.removeprefix(file)) if warning.startswith(file) else None
-    return Problem(match[2], file, place=match[1]) if match else Problem(warning)
+    remarks = [_remark(warning, file, admission) for warning in warnings if not warning.silenced]
+    return Review(remarks, [], system, silenced_note(warnings))
 
 
 def _remark(problem: Problem, file: str, admission: Admission) -> Remark:
-    if problem.file == file and problem.place:
-        try:
-            return Remark(split_key(problem.place), admission.folder.shortened(problem.cause))
-        except ValueError:
-            pass
-    return Remark((), admission.folder.shortened(str(problem)))
+    key: Key = ()
+    if problem.file == file:
+        with contextlib.suppress(ValueError):
+            key = split_key(problem.place)
+    text = admission.folder.shortened(problem.cause if key else str(problem))
+    return Remark(key, with_code(text, problem.code), is_problem=not problem.code)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ..base.errors import InputError
 from ..base.quantities import format_duration
+from ..base.warnings import silenced_note, warnings_in
 from ..results.comparison import compare, differ, with_changes
 from ..results.folder import SUMMARY_FILE
 from ..results.headlines import headlines
@@ -84,7 +85,8 @@ def main_figures(runs: Sequence[StoredRun]) -> Rows:
             f"{format_duration(each['time_s'])}: {each['action']}" for each in summary["events"][:8]
         )
         own = {"Status": summary["message"] or summary["status"], "Events": events or "none"}
-        own["Warnings"] = str(len(summary["warnings"]))
+        note = silenced_note(warnings_in(summary))
+        own["Warnings"] = str(len(summary["warnings"])) + f"; {note}" * bool(note)
         columns.append({each.label: each.value for each in headlines(summary)} | own)
     return _side_by_side(columns)
 

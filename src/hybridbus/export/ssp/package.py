@@ -2,7 +2,7 @@
 
 import math
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 import fmpy
@@ -16,6 +16,7 @@ from ...system.system import System
 from ..builds import Build
 from ..documentation import PAGE, licences, render
 from ..files import SafeNames, add_to_archive, staged
+from ..notifier import Notifier
 from ..omissions import plans_left_outside
 from .description import PARAMETER_SET, fmu_path, parameter_values, system_structure, values_path
 from .layout import lay_out
@@ -24,7 +25,7 @@ from .structure import Component, Structure
 from .trial import Trial, find_step
 
 
-def write_package(system: System, target: Path, build: Build, notify: Callable[[str], None]) -> None:
+def write_package(system: System, target: Path, build: Build, notifier: Notifier) -> None:
     """Raises InputError, or SimulationError if the scenario itself does not run."""
     if build.fmi_version != 2:
         raise InputError(Problem("SSP 1.0 knows no FMI 3.0; export the units to a folder", place="--fmi"))
@@ -40,14 +41,16 @@ def write_package(system: System, target: Path, build: Build, notify: Callable[[
         trial = find_step(system, structure, scratch)
         notes = list(_notes(system, structure, trial))
         warnings = [*_warnings(structure, trial), *plans_left_outside(system, "The package")]
-        files = _contents(system, structure, fmus, trial.step, " ".join(notes + warnings))
-        files |= _documentation(system, structure, build, trial, notes + warnings)
+        # Whoever gets the package is told of silenced warnings too.
+        written = [*notes, *map(str, warnings)]
+        files = _contents(system, structure, fmus, trial.step, " ".join(written))
+        files |= _documentation(system, structure, build, trial, written)
         add_to_archive(draft / target.name, files, "w")
-    notify(notes[0] if trial.passed else f"warning: {notes[0]}")
-    for note in notes[1:]:
-        notify(note)
-    for warning in warnings:
-        notify(f"warning: {warning}")
+    if not trial.passed:
+        notifier.warn([Problem(notes.pop(0), code="no-valid-step")])
+    for note in notes:
+        notifier.say(note)
+    notifier.warn(warnings)
 
 
 def _fmu(system: System, component: Component, build: Build, scratch: Path) -> Path:
@@ -124,23 +127,25 @@ def _notes(system: System, structure: Structure, trial: Trial) -> Iterator[str]:
         yield f'Have the master apply the parameter set "{PARAMETER_SET}", which ready-made FMUs need.'
 
 
-def _warnings(structure: Structure, trial: Trial) -> Iterator[str]:
+def _warnings(structure: Structure, trial: Trial) -> Iterator[Problem]:
     """Where some masters will not run ready-made FMUs as the trial did."""
     for name, effect in trial.late_effects.items():
         outcome = (
             f"a unit's energy is then {100 * effect:.3g} % off" if math.isfinite(effect) else "it then fails"
         )
-        yield (
+        yield Problem(
             f"The package is not valid in ecos. That sets parameters only after entering initialisation, "
             f'which is too late for "{name}": {outcome}. Use a master that sets them before, or an FMU with '
-            "these values built in."
+            "these values built in.",
+            code="master-limitation",
         )
     for part in structure.components:
         variables = read_description(part.folder).modelVariables if part.folder else ()
         if options := [
             each.name for each in variables if each.type == "Enumeration" and each.name in part.starts
         ]:
-            yield (
+            yield Problem(
                 f'ecos and libcosim cannot read an enumeration from a parameter set, and "{part.name}" has '
-                f"{' and '.join(options)} only there."
+                f"{' and '.join(options)} only there.",
+                code="master-limitation",
             )

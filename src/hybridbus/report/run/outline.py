@@ -6,7 +6,7 @@ from ...results.by_date import SHORTEST_LONG_RUN, TotalsByDate
 from ...results.headlines import format_years, headlines
 from ...results.traces import Traces
 from ...system.system import System
-from ..page import Notice, Section, Tile, Tiles, render_page
+from ..page import Notice, Section, Tile, Tiles, render_page, warning_notices
 from .bill import bill_blocks
 from .cost import cost_blocks
 from .dates import Dates
@@ -110,9 +110,4 @@ def _notices(system: System, summary: Summary) -> list[Notice]:
             notices.append(Notice(extent, "bad", "The run failed.", [summary["message"]]))
         else:
             notices.append(Notice(extent, "warning", "The run was interrupted."))
-    if summary["warnings"]:
-        # The page is for sending on, so it does not tell where the scenario is kept.
-        path = system.document.path
-        warnings = [warning.replace(str(path), path.name) for warning in summary["warnings"]]
-        notices.append(Notice("", "warning", "Warnings", warnings))
-    return notices
+    return [*notices, *warning_notices(summary, system.document.path)]

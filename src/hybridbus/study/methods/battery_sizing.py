@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...base.constants import DAY, JOULES_PER_KWH
-from ...base.errors import SimulationError, suggest
+from ...base.errors import Problem, SimulationError, suggest
 from ...base.quantities import format_duration
 from ...plant.unit import UnitSpec
 from ..basis import Basis, Row, on_bus, unit_key
@@ -119,7 +119,7 @@ class BatterySizer:
             "peak_discharge_w": mission["discharge_w"],
         }
 
-    def conclude(self, run: RunCases, warnings: list[str]) -> dict[str, Any]:
+    def conclude(self, run: RunCases, warnings: list[Problem]) -> dict[str, Any]:
         outcomes = run(self._cases)
         samples: dict[float, list[Row]] = {duration: [] for duration in self._durations}
         for case, outcome in zip(self._cases, outcomes, strict=True):
@@ -156,7 +156,7 @@ class BatterySizer:
             "confirmations": trials,
             "size": self._size(trials[-1]["parallel"]) if trials[-1]["confirmed"] else None,
         }
-        warnings += self._doubts(conclusions, longest)
+        warnings += self._warnings(conclusions, longest)
         return conclusions
 
     def _describe(self, duration: float, rows: Sequence[Row]) -> Row:
@@ -193,24 +193,38 @@ class BatterySizer:
             strings = math.ceil(strings * GROWTH - 1e-9)
         return trials
 
-    def _doubts(self, conclusions: Mapping[str, Any], longest: Sequence[Row]) -> list[str]:
-        doubts, battery = [], f"units.{self._battery.name}"
+    def _warnings(self, conclusions: Mapping[str, Any], longest: Sequence[Row]) -> list[Problem]:
+        warnings, battery = [], f"units.{self._battery.name}"
         if _mean_power(longest, f"{battery}.energy_out_kwh") > _mean_power(
             longest, f"{battery}.energy_in_kwh"
         ):
-            doubts.append(
+            cause = (
                 "the sources give less than the load takes, so the size grows with the duration without end"
             )
+            warnings.append(Problem(cause, code="size-still-rising"))
         elif conclusions["levels_off_d"] is None and len(self._durations) > 1:
-            doubts.append(
-                f"the size still rises at {format_duration(self._durations[-1])}; add longer durations"
+            warnings.append(
+                Problem(
+                    f"the size still rises at {format_duration(self._durations[-1])}; add longer durations",
+                    code="size-still-rising",
+                )
             )
         if len({row["capacity_kwh"] for row in longest}) == 1:
-            doubts.append("all draws gave the same size: a seed changes only turbulence and Weibull wind")
+            warnings.append(
+                Problem(
+                    "all draws gave the same size: a seed changes only turbulence and Weibull wind",
+                    code="identical-draws",
+                )
+            )
         if conclusions["size"] is None:
             largest = conclusions["confirmations"][-1]["elements"]
-            doubts.append(f"no size up to {largest} elements was confirmed in closed loop; allow more rounds")
-        return doubts
+            warnings.append(
+                Problem(
+                    f"no size up to {largest} elements was confirmed in closed loop; allow more rounds",
+                    code="no-design",
+                )
+            )
+        return warnings
 
 
 def _timed_case(stage: str, duration: float, seed: int, values: Mapping[str, Any], **labels: int) -> Case:

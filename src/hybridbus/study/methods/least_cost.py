@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ...base.errors import SimulationError, suggest
+from ...base.errors import Problem, SimulationError, suggest
 from ...base.quantities import parse_quantity
 from ...scenario.keys import Key, split_key
 from ..basis import Basis, Row, dotted_entries, of_each, unit_key
@@ -140,7 +140,7 @@ class CostSearch:
         shares = {key: figures[key] for key in _SHARES}
         return {"acceptable": not broken, "limits_broken": " ".join(broken), **shares}
 
-    def conclude(self, run: RunCases, warnings: list[str]) -> dict[str, Any]:
+    def conclude(self, run: RunCases, warnings: list[Problem]) -> dict[str, Any]:
         def evaluate(points: list[Point]) -> list[Merit]:
             systems = [point for point in points if self._is_a_system(point)]
             outcomes = run([self._case(point) for point in systems])
@@ -152,7 +152,7 @@ class CostSearch:
         search = Search(self._shape, evaluate, self._table.max_cases)
         search.run()
         acceptable = search.merits[search.best].violation == 0.0
-        warnings += self._doubts(search, acceptable)
+        warnings += self._warnings(search, acceptable)
         return {
             "minimise": self._table.minimise,
             "band": self._band,
@@ -185,23 +185,29 @@ class CostSearch:
             "figures": {name: figures[name] for name in (*_REPORTED, *self._places) if name in figures},
         }
 
-    def _doubts(self, search: Search, acceptable: bool) -> list[str]:
-        doubts = []
+    def _warnings(self, search: Search, acceptable: bool) -> list[Problem]:
+        warnings = []
         if not search.settled:
-            doubts.append("the search ended before it had settled; raise least_cost.max_cases")
+            warnings.append(
+                Problem(
+                    "the search ended before it had settled; raise least_cost.max_cases",
+                    code="unsettled-search",
+                )
+            )
         if not acceptable:
-            return [
-                *doubts,
-                "no design that was tried keeps within the limits; offer larger sizes, or ease them",
-            ]
+            cause = "no design that was tried keeps within the limits; offer larger sizes, or ease them"
+            return [*warnings, Problem(cause, code="no-design")]
         for axis, index in zip(self._axes, search.best, strict=True):
             at_top, at_bottom = index == len(axis.values) - 1, index == 0 and axis.cells[0] != 0
             if axis.numeric and len(axis.values) > 2 and (at_top or at_bottom):
                 end = "largest" if at_top else "smallest"
-                doubts.append(
-                    f"the best design has the {end} {axis.name} on offer; a wider range may do better"
+                warnings.append(
+                    Problem(
+                        f"the best design has the {end} {axis.name} on offer; a wider range may do better",
+                        code="best-at-limit",
+                    )
                 )
-        return doubts
+        return warnings
 
 
 def _as_numbers(figure: str, bounds: Any) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 
 from ...analysis.hybridisation import suggestion
 from ...base.constants import JOULES_PER_KWH
-from ...base.errors import SimulationError
+from ...base.errors import Problem, SimulationError
 from ..basis import Basis, Row, bus_figure
 from ..running.case import Case, Outcome
 from ..running.runner import RunCases
@@ -132,7 +132,7 @@ class StorageSizer:
         swing = self._deviation(outcome.figures)
         return {"deviation": swing, "band_holds": swing <= self._band}
 
-    def conclude(self, run: RunCases, warnings: list[str]) -> dict[str, Any]:
+    def conclude(self, run: RunCases, warnings: list[Problem]) -> dict[str, Any]:
         bare, *ideals = run([self._case("no storage", None, {}), *map(self._ideal_case, self._layouts)])
         designs = [
             Design(layout, ideal, {model: self._offers(model, ideal) for model in layout.models})
@@ -147,7 +147,10 @@ class StorageSizer:
         best = min(validated, key=lambda index: designs[index].trials[-1].yearly_cost, default=None)
         if best is None:
             warnings.append(
-                "no design kept the band and the life asked for; allow more rounds, or lower cutoffs"
+                Problem(
+                    "no design kept the band and the life asked for; allow more rounds, or lower cutoffs",
+                    code="no-design",
+                )
             )
         described = [self._describe(design) for design in designs]
         return {

@@ -5,7 +5,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ...base.errors import SimulationError, suggest
+from ...base.errors import Problem, SimulationError, suggest
 from ..basis import Basis, Row, bus_figure, of_each, read_changes
 from ..estimates import estimate, rank_correlation
 from ..running.case import Case, Outcome
@@ -91,7 +91,7 @@ class Sweep:
     def columns(self, case: Case, outcome: Outcome) -> Row:
         return {}
 
-    def conclude(self, run: RunCases, warnings: list[str]) -> dict[str, Any]:
+    def conclude(self, run: RunCases, warnings: list[Problem]) -> dict[str, Any]:
         outcomes = run([case for _, cases in self._points for case in cases])
         if not any(outcome.completed for outcome in outcomes):
             raise SimulationError(f"every case failed; the first because {outcomes[0].failure}")
@@ -99,8 +99,11 @@ class Sweep:
         groups = [outcomes[first : first + self._draws] for first in range(0, len(outcomes), self._draws)]
         if self._draws > 1 and all(_all_alike(group) for group in groups):
             warnings.append(
-                "all draws gave the same result: a seed changes only turbulence and Weibull wind, "
-                "and other keys vary only if [monte_carlo.random] names them"
+                Problem(
+                    "all draws gave the same result: a seed changes only turbulence and Weibull wind, "
+                    "and other keys vary only if [monte_carlo.random] names them",
+                    code="identical-draws",
+                )
             )
         return {
             "confidence": self._outline.confidence,
@@ -118,11 +121,13 @@ class Sweep:
             ],
         }
 
-    def _chosen_figures(self, outcomes: Sequence[Outcome], warnings: list[str]) -> list[str]:
+    def _chosen_figures(self, outcomes: Sequence[Outcome], warnings: list[Problem]) -> list[str]:
         known = dict.fromkeys(name for outcome in outcomes for name in outcome.figures)
         for name in self._outline.figures:
             if name not in known:
-                warnings.append(f'figures: no case has "{name}"{suggest(name, known)}')
+                warnings.append(
+                    Problem(f'figures: no case has "{name}"{suggest(name, known)}', code="unknown-figure")
+                )
         lives = [name for name in known if name.endswith(".life.years")]
         usual = [
             name

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...base.quantities import format_duration
-from ...report.page import Notice, Section, Table, Tile, Tiles, render_page
+from ...report.page import Notice, Section, Table, Tile, Tiles, render_page, warning_notices
 from ...results.headlines import engine_name
 from ..basis import Row
 from . import battery_sizing, least_cost, outages, storage_sizing, sweep
@@ -46,8 +46,7 @@ def study_report(summary: Mapping[str, Any], rows: Sequence[Row]) -> str:
         else []
     )
     notices = [Notice(summary["message"], "bad", "No conclusion")] if summary["message"] else []
-    if summary["warnings"]:
-        notices.append(Notice("", "warning", "Warnings", summary["warnings"]))
+    notices += warning_notices(summary)
     provenance = summary["provenance"]
     inputs = Table(("File", "SHA-256"), list(provenance["sha256"].items()), text_columns=2)
     return render_page(

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, Protocol, runtime_checkable
 
 from ...api.scenario import Scenario
-from ...base.errors import InputError, SimulationError
+from ...base.errors import InputError, Problem, SimulationError
+from ...base.warnings import warnings_in
 from ...results.chunk import Reducer
 from ...results.comparison import figures_in
 from ...run.simulation import simulate
@@ -83,7 +84,7 @@ class Outcome:
 
     figures: Figures = field(default_factory=dict)
     readings: dict[str, Any] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Problem] = field(default_factory=list)
     failure: str = ""
     parts: list["Outcome"] = field(default_factory=list)
 
@@ -153,4 +154,4 @@ def _simulate(job: Job, document: Document) -> Outcome:
         for key, value in figures_in(summary, _NO_FIGURES)
         if isinstance(value, int | float) and not isinstance(value, bool)
     }
-    return Outcome(figures, meters[0].readings() if meters else {}, summary["warnings"])
+    return Outcome(figures, meters[0].readings() if meters else {}, warnings_in(summary))

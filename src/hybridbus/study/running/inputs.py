@@ -10,7 +10,7 @@ from pathlib import Path
 
 from hybridbus_fmus.packaging.native import CompilerError, SubsetError, find_compiler
 
-from ...base.errors import InputError
+from ...base.errors import InputError, Problem
 from ...data import locate
 from ...run.engines import build_plan, fmu_folder, slow_engine_warning
 from ...scenario.document import Document
@@ -46,7 +46,7 @@ class Inputs:
 
     def __init__(self, system: System, asked: str) -> None:
         self.engine = "fused" if asked == "auto" else asked
-        self.warnings: list[str] = []
+        self.warnings: list[Problem] = []
         try:
             self.build = build_plan(system, self.engine)
         except InputError as error:
@@ -54,7 +54,7 @@ class Inputs:
                 raise
             # With a compiler, only the model that it cannot build need stay in Python.
             self.engine = "auto" if find_compiler() else "python"
-            self.build, self.warnings = build_plan(system, self.engine), [str(slow_engine_warning(error))]
+            self.build, self.warnings = build_plan(system, self.engine), [slow_engine_warning(error)]
         self.files: dict[str, Path] = {}
         self._digests: dict[str, str | None] = {}
         self._models: dict[str, Document] = {}

@@ -5,6 +5,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from ...base.errors import Problem
 from .case import Outcome
 
 JOURNAL_FILE = "cases.jsonl"
@@ -44,4 +45,5 @@ class Journal:
 
 def _outcome(entry: dict[str, Any]) -> Outcome:
     parts = [_outcome(part) for part in entry["parts"]]
-    return Outcome(dict(entry["figures"]), dict(entry["readings"]), list(entry["warnings"]), parts=parts)
+    warnings = [Problem(**warning) for warning in entry["warnings"]]
+    return Outcome(dict(entry["figures"]), dict(entry["readings"]), warnings, parts=parts)

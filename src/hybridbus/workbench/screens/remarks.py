@@ -8,7 +8,7 @@ from nicegui import ui
 from ...scenario.keys import Key
 from ..entries import place_label
 from .desk import Desk
-from .widgets import box, text
+from .widgets import box, notice, text
 
 
 def list_remarks(desk: Desk, go_to: Callable[[Key], None] | None = None) -> None:
@@ -24,3 +24,5 @@ def list_remarks(desk: Desk, go_to: Callable[[Key], None] | None = None) -> None
             text(remark.text)
         if remark.key and go_to:
             line.classes("pickable").on("click", partial(go_to, remark.key))
+    if desk.review.silenced_note:
+        notice(desk.review.silenced_note)

@@ -8,6 +8,7 @@ from concurrent.futures import Future
 from nicegui import background_tasks, ui
 
 from ...base.quantities import format_si
+from ...base.warnings import coded_messages, silenced_note, warnings_in
 from ...results.folder import REPORT_FILE
 from ...results.headlines import headlines
 from ..entries import clock_text, from_text
@@ -194,8 +195,11 @@ class RunPane(Pane):
         with box("line"):
             ui.button("Open the report", on_click=open_report)
             file_link("In a new tab", f"{name}/{REPORT_FILE}")
-        for warning in summary["warnings"]:
-            notice(desk.folder.shortened(warning), "warning")
+        warnings = warnings_in(summary)
+        for message in coded_messages(warnings):
+            notice(desk.folder.shortened(message), "warning")
+        if note := silenced_note(warnings):
+            notice(note)
         if summary["steps"]:
             tiles(headlines(summary))
 

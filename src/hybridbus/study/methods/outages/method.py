@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ....base.constants import DAY, HOUR
-from ....base.errors import InputError, SimulationError
+from ....base.errors import InputError, Problem, SimulationError
 from ....base.quantities import format_duration
 from ....report.run.dates import Dates
 from ....results.headlines import format_share
@@ -91,7 +91,8 @@ class OutageStudy:
         late = "the last outages go on past the end of the run"
         for warning in longer.warnings:
             if warning not in self._basis.system.warnings and "simulation.duration" not in str(warning):
-                self._findings.warn("outage-past-end", (*KEY, "longest"), f"{late}: {warning}")
+                own = self._findings.document.warning(warning.code, (*KEY, "longest"), f"{late}: {warning}")
+                self._findings.warnings.append(replace(own, silenced=warning.silenced))
         if any(key[-1] == "beyond_end" and value == "hold" for key, value in flatten(longer.document.data)):
             cause = 'a file with beyond_end = "hold" may stay at its last value; use "repeat", or last_start'
             self._findings.warn("outage-past-end", (*KEY, "longest"), f"{late}, where {cause}")
@@ -123,38 +124,40 @@ class OutageStudy:
     def columns(self, case: Case, outcome: Outcome) -> Row:
         return dict(outcome.readings["row"])
 
-    def conclude(self, run: RunCases, warnings: list[str]) -> dict[str, Any]:
+    def conclude(self, run: RunCases, warnings: list[Problem]) -> dict[str, Any]:
         labels = self._labels()
         size = max(math.ceil(len(labels) / _MOST_BATCHES), _LEAST_STARTS)
         parts = [slice(first, first + size) for first in range(0, len(labels), size)]
         batches = [Starts(self._rules, tuple(self._starts[part]), labels[part]) for part in parts]
-        # Branches keep no results, so only a run in one go can doubt the plant or the step.
+        # Branches keep no results, so only a run in one go can warn of the plant or the step.
         plain = Case({"output.record": self._values["output.record"]}, listed=False)
         undisturbed, *outcomes = run([plain, *(Case(self._values, probe=batch) for batch in batches)])
-        doubts = [
-            each for each in (*undisturbed.warnings, undisturbed.failure) if each and each not in warnings
-        ]
-        warnings += [f"with no outage: {doubt}" for doubt in doubts]
+        found = [each for each in undisturbed.warnings if each not in warnings]
+        found += [Problem(undisturbed.failure, code="failing-cases")] if undisturbed.failure else []
+        warnings += [each.led_by("with no outage") for each in found]
         pairs = zip(labels, outcomes, strict=True)
         rows = [label | outcome.readings["row"] for label, outcome in pairs if outcome.completed]
         if not rows:
             raise SimulationError(f"no outage could be simulated: {outcomes[0].failure}")
         if failed := len(outcomes) - len(rows):
-            warnings.append(
+            cause = (
                 f"{failed:,} starts could not be simulated, and count in no figure; if they were blackouts, "
                 f"each chance is too high by up to {format_share(failed / len(outcomes))}"
             )
+            warnings.append(Problem(cause, code="failing-cases"))
         if anyway := sum(outcome.readings.get("short_anyway", False) for outcome in outcomes):
-            warnings.append(
+            cause = (
                 f"at {anyway:,} starts a critical load is short even if nothing more is lost; they count as "
                 "failures at once"
             )
+            warnings.append(Problem(cause, code="short-without-outage"))
         if hidden := sum(outcome.readings.get("hides_gap", False) for outcome in outcomes):
-            warnings.append(
+            cause = (
                 f"in {hidden:,} outages a diesel set must start at once, and a step of "
                 f"{format_duration(self._rules.step)} hides whether the load is short until it runs; use a "
                 "step under its start_delay, or accept that gap with outages.max_interruption"
             )
+            warnings.append(Problem(cause, code="hidden-start-gap"))
         return self._settings() | self._figures(rows)
 
     def _settings(self) -> dict[str, Any]:

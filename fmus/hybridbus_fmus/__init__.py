@@ -3,6 +3,19 @@
 The names here are what a model file of one's own needs.
 """
 
+from .capabilities import (
+    DIESEL,
+    Capability,
+    Control,
+    Converter,
+    Demand,
+    Dump,
+    Exchange,
+    Fuel,
+    Generator,
+    Renewable,
+    Storage,
+)
 from .composition import Part, part, parts
 from .declaration import choice, input_, output, parameter, shorthand, state, table, threshold
 from .elements.bus_unit import BusUnit
@@ -11,10 +24,21 @@ from .elements.store import Store
 from .model import Model
 
 __all__ = [
+    "DIESEL",
     "BusUnit",
+    "Capability",
+    "Control",
+    "Converter",
+    "Demand",
+    "Dump",
+    "Exchange",
+    "Fuel",
+    "Generator",
     "Model",
     "Part",
+    "Renewable",
     "Source",
+    "Storage",
     "Store",
     "choice",
     "input_",

@@ -1,4 +1,4 @@
-"""The usual roles. Each names a capability, for a unit that declares none."""
+"""Finds a unit's capability: the one that its model declares, or else that of a usual role."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -18,6 +18,7 @@ from .capabilities import (
     Storage,
     Values,
 )
+from .model import Model
 
 # A diesel set that does not tell is taken to be like the stock one, but to keep its own run and stop times.
 _USUAL_SET = {"fuel_idle": 0.033, "fuel_slope": 0.273, "minimum_load": 0.3, "start_delay": 10.0}
@@ -48,7 +49,7 @@ ROLES: dict[str, Callable[[Values], Capability]] = {
 
 
 def capability_in_role(role: str, declared: Capability | None, values: Values) -> Capability:
-    """What a unit does that is given this role. A usual role overrules what does not fit it."""
+    """Return what a unit does that is given this role. A usual role overrules what does not fit it."""
     if role not in ROLES:
         return declared or Capability.of(values)
     usual = ROLES[role](values)
@@ -56,3 +57,21 @@ def capability_in_role(role: str, declared: Capability | None, values: Values) -
         return usual
     marks: dict[str, Any] = {key: vars(usual)[key] for key in ("resource", "fast") if key in vars(usual)}
     return replace(declared, **marks)
+
+
+def default_values(model: type[Model]) -> dict[str, Any]:
+    return {name: each.default for name, each in model.variables.items() if each.causality == "parameter"}
+
+
+def declarer(model: type[Model]) -> type[Model] | None:
+    """Return the class that declares the model's capability, unless a subclass has named a role since."""
+    latest = next(base for base in model.__mro__ if {"capability", "role"} & vars(base).keys())
+    return latest if "capability" in vars(latest) else None
+
+
+def capability_of(model: type[Model], role: str, values: Values) -> Capability:
+    """With no `values`, because they have problems, the model's defaults stand in."""
+    declared = model.capability(values or default_values(model))
+    if declared and role == model.role and declarer(model):
+        return declared
+    return capability_in_role(role, declared, values)

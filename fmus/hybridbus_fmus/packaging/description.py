@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement
 
+from ..capability_text import to_text
 from ..model import Model
 from .interface import Scalar, scalars
 from .units import base_unit
@@ -38,7 +39,10 @@ def model_description(
     SubElement(categories, "Category", name="logStatusError", description="Why a call failed")
     SubElement(root, "DefaultExperiment", startTime="0", stopTime="10", stepSize="0.01")
     SubElement(
-        SubElement(SubElement(root, "VendorAnnotations"), "Tool", name="hybridbus"), "Unit", role=model.role
+        SubElement(SubElement(root, "VendorAnnotations"), "Tool", name="hybridbus"),
+        "Unit",
+        role=model.role,
+        capability=to_text(model, values),
     )
     listing = SubElement(root, "ModelVariables")
     listing.extend(_scalar_element(scalar, values) for scalar in variables)

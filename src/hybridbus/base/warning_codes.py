@@ -31,6 +31,7 @@ WARNING_CODES = {
     "assumed-rating": "An FMU's rated power is assumed.",
     "no-port": "An FMU has no port, so it is not on the bus.",
     "export-voltage": "An FMU was exported for another bus voltage.",
+    "export-figures": "An FMU's ratings are those of its export, not of the stated parameters.",
     "port-sign": "A port seems to count the wrong way round.",
     "coupling-error": "An FMU and the bus disagree on the energy through its port.",
     "fmu-clock": "An FMU's own time departs from the simulation's.",

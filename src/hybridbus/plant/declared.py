@@ -1,25 +1,15 @@
-"""Finds a unit's capability: the one that its model declares, or else that of its role."""
+"""Holds a capability against the variables that a model or a unit really has."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
 from hybridbus_fmus import Model
 from hybridbus_fmus.capabilities import DIESEL, Capability, Fuel, Generator
 from hybridbus_fmus.packaging.identity import is_stock
-from hybridbus_fmus.roles import ROLES, capability_in_role
+from hybridbus_fmus.roles import ROLES, capability_in_role, capability_of, declarer, default_values
 
 from ..base.errors import suggest
-
-
-def capability_of(model: type[Model] | None, role: str, values: Mapping[str, Any]) -> Capability:
-    """With no `values`, because they have problems, the model's defaults stand in."""
-    if model is None:
-        return capability_in_role(role, None, values)
-    declared = model.capability(values or _defaults(model))
-    if declared and role == model.role and _declares_its_own(model):
-        return declared
-    return capability_in_role(role, declared, values)
 
 
 def kind_of_role(role: str) -> str:
@@ -38,22 +28,12 @@ def within(capability: Capability, has: Callable[[str, str], bool]) -> Capabilit
     return replace(capability, **blanks)
 
 
-def _defaults(model: type[Model]) -> dict[str, Any]:
-    return {name: each.default for name, each in model.variables.items() if each.causality == "parameter"}
-
-
-def _declares_its_own(model: type[Model]) -> bool:
-    """Whether a user wrote its `capability`, and gave it no other role afterwards."""
-    author = next(base for base in model.__mro__ if {"capability", "role"} & vars(base).keys())
-    return "capability" in vars(author) and not is_stock(author)
-
-
 def check_declaration(model: type[Model]) -> None:
     """Check that a user's model has a role and a capability that fit it. Raises ValueError."""
     if not (isinstance(model.role, str) and model.role.isidentifier()):
         raise ValueError("its role may hold only letters, digits and underscores")
     try:
-        declared = model.capability(_defaults(model))
+        declared = model.capability(default_values(model))
     except Exception as error:  # the user's code may raise anything
         raise ValueError(f"its capability fails: {type(error).__name__}: {error}") from None
     if declared is None:
@@ -63,11 +43,14 @@ def check_declaration(model: type[Model]) -> None:
         return
     if not isinstance(declared, Capability):
         raise ValueError("its capability must return one, such as Generator.of(values, ...)")
-    if _declares_its_own(model) and kind_of_role(model.role) not in ("other", declared.kind):
+    author = declarer(model)
+    if author and kind_of_role(model.role) not in ("other", declared.kind):
         raise ValueError(f'its role "{model.role}" does not fit its capability; name a role of your own')
     if isinstance(declared, Generator):
         _check_fuel(declared)
-    _check_variables(model, capability_of(model, model.role, {}), strictly=_declares_its_own(model))
+    _check_variables(
+        model, capability_of(model, model.role, {}), strictly=bool(author and not is_stock(author))
+    )
 
 
 def _check_fuel(generator: Generator) -> None:

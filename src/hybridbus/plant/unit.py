@@ -18,12 +18,13 @@ from hybridbus_fmus.capabilities import (
 )
 from hybridbus_fmus.declaration import Variable
 from hybridbus_fmus.packaging.interface import element_name
+from hybridbus_fmus.roles import capability_in_role, capability_of
 from hybridbus_master.network import MAIN_BUS
 from hybridbus_master.plan import Port, PortQuantity, Transfer, Value, port_signal
 
 from ..scenario.keys import Key
 from ..scenario.schema import Placement
-from .declared import capability_of, within
+from .declared import within
 
 # Kinds of unit, in the order in which they step: what a controller reads first, what it commands after it.
 STEPPING_GROUPS = (
@@ -79,6 +80,8 @@ class UnitSpec:
     values: dict[str, Any] = field(default_factory=dict)
     folder: Path | None = None
     capability: Capability = field(default_factory=Capability)
+    # What the FMU of a user's own model says that it does.
+    exported: Capability | None = None
     # The stock model that an FMU was exported from, and those of its values that differ from the defaults.
     twin: type[Model] | None = None
     baked: dict[str, Any] = field(default_factory=dict)
@@ -112,7 +115,9 @@ class UnitSpec:
 
     def describe(self) -> None:
         """Find its capability, from its model or role, its values and its pins."""
-        self.capability = within(capability_of(self.known_model, self.role, self.values), self.has)
+        model = self.known_model
+        found = capability_of(model, self.role, self.values) if model else self.exported
+        self.capability = within(found or capability_in_role(self.role, None, self.values), self.has)
 
     def set_values(self, values: Mapping[str, Any]) -> None:
         """Change parameters after the unit's table has been read. No capability depends on them."""

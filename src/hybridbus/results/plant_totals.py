@@ -1,5 +1,6 @@
 """Adds the figures of single units up to those of the plant, for a run or for one of its years."""
 
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -56,3 +57,8 @@ def fuel_totals(plant: Plant, figures: Figures) -> dict[str, Any]:
         "diesel_starts": diesel["starts"],
         "fuels": fuels,
     }
+
+
+def other_fuels(keys: Iterable[str]) -> list[str]:
+    """Return those of a summary's dotted keys that say what was burnt of a fuel other than diesel."""
+    return [key for key in keys if re.fullmatch(rf"system\.fuels\.(?!{DIESEL.name}\.)\w+\.used", key)]

@@ -131,7 +131,7 @@ class StorageSizing(Table):
     fast_cutoffs: list[Frequency] = Field([0.05], min_length=1)
     """With both stores, the ultracapacitor takes what is above one of these."""
     slow_cutoffs: list[Frequency] = Field([0.002], min_length=1)
-    """The diesel set takes what is below one of these."""
+    """A generator takes what is below one of these."""
     band: Annotated[float, in_unit("1", 0.0, 1.0, positive=True)] | None = None
     """Deviation of the voltage that must hold on the stores' bus; by default that bus's band."""
     margin: Factor = 1.2
@@ -191,9 +191,9 @@ class LeastCost(Table):
 
 class Tank(Table):
     sets: Annotated[Names, Field(min_length=1)]
-    """The diesel sets that draw on it."""
-    fuel: Litres
-    """What it holds when an outage starts."""
+    """The generators that draw on it."""
+    fuel: str | float
+    """What it holds when an outage starts; a bare number is in the unit of their fuel."""
 
 
 class Outages(Table):

@@ -6,6 +6,7 @@ from typing import Any
 
 from ...base.errors import Problem, SimulationError, suggest
 from ...base.quantities import parse_quantity
+from ...results.plant_totals import other_fuels
 from ...scenario.keys import Key, split_key
 from ..basis import Basis, Row, dotted_entries, of_each, unit_key
 from ..running.case import Case, Outcome
@@ -182,7 +183,11 @@ class CostSearch:
             "values": dict(case.values),
             "cost": figures[self._table.minimise],
             **self.columns(case, self._found[point]),
-            "figures": {name: figures[name] for name in (*_REPORTED, *self._places) if name in figures},
+            "figures": {
+                name: figures[name]
+                for name in (*_REPORTED, *other_fuels(figures), *self._places)
+                if name in figures
+            },
         }
 
     def _warnings(self, search: Search, acceptable: bool) -> list[Problem]:

@@ -7,6 +7,7 @@ from typing import Any
 from ...analysis.hybridisation import suggestion
 from ...base.constants import JOULES_PER_KWH
 from ...base.errors import Problem, SimulationError
+from ...results.plant_totals import other_fuels
 from ..basis import Basis, Row, bus_figure
 from ..running.case import Case, Outcome
 from ..running.runner import RunCases
@@ -211,6 +212,7 @@ class StorageSizer:
             "band_holds": self._deviation(figures) <= self._band,
             "diesel_ramp_w_per_s": max(ramps),
             "fuel_l": figures.get("system.fuel_l"),
+            **{key: figures[key] for key in other_fuels(figures)},
         }
 
     def _describe_bare(self, figures: Mapping[str, float]) -> Row:

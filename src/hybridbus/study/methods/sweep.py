@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ...base.errors import Problem, SimulationError, suggest
+from ...results.plant_totals import other_fuels
 from ..basis import Basis, Row, bus_figure, of_each, read_changes
 from ..estimates import estimate, rank_correlation
 from ..running.case import Case, Outcome
@@ -131,7 +132,9 @@ class Sweep:
         lives = [name for name in known if name.endswith(".life.years")]
         usual = [
             name
-            for name in dict.fromkeys((*_USUAL_FIGURES, *_hardest_pressed(outcomes), *lives))
+            for name in dict.fromkeys(
+                (*_USUAL_FIGURES, *other_fuels(known), *_hardest_pressed(outcomes), *lives)
+            )
             if any(outcome.figures.get(name) for outcome in outcomes)
         ]
         return [name for name in self._outline.figures if name in known] or usual

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from hybridbus_fmus.capabilities import DIESEL
+
 from ...base.constants import HOUR
 from ...base.quantities import format_duration
 from ...report import charts
@@ -183,10 +185,14 @@ def _map(conclusions: Conclusions, rows: Sequence[Row]) -> list[Block]:
     return [Chart(figure, "Time lasted from each start", caption, 260)]
 
 
+def _amount(amount: float, fuel: Conclusions, digits: int = 4) -> str:
+    return f"{number(amount, digits)} {fuel['unit']}" + f" of {fuel['name']}" * (fuel["name"] != DIESEL.name)
+
+
 def _shortest(conclusions: Conclusions) -> Table:
     starts = conclusions["shortest"]
     charges = [name for name in starts[0] if name.endswith(".soc")][:_MOST_STORES]
-    fuel = ["fuel_l"] * ("fuel_l" in starts[0])
+    fuels = conclusions["fuels"]
     header = [
         "Start",
         "Short first",
@@ -199,11 +205,11 @@ def _shortest(conclusions: Conclusions) -> Table:
             each["short_load"],
             _span(each["lasted_h"]),
             *(format_share(each[name]) for name in charges),
-            *(f"{number(each[name], 3)} l" for name in fuel),
+            *(_amount(each[key], fuel, 3) for key, fuel in fuels.items()),
         ]
         for each in starts
     ]
-    return Table([*header, *["Fuel burnt"] * len(fuel)], rows, text_columns=2)
+    return Table([*header, *["Fuel burnt"] * len(fuels)], rows, text_columns=2)
 
 
 def _assumptions(conclusions: Conclusions) -> list[tuple[str, str]]:
@@ -225,11 +231,17 @@ def _assumptions(conclusions: Conclusions) -> list[tuple[str, str]]:
         *(
             (
                 f"Fuel for {', '.join(tank['sets'])}",
-                f"{number(tank['fuel_l'])} l; used up in {conclusions['tanks_emptied'][name]:,} outages",
+                f"{_amount(tank[key], fuel)}; used up in {conclusions['tanks_emptied'][name]:,} outages",
             )
             for name, tank in conclusions["tanks"].items()
+            for key, fuel in conclusions["fuels"].items()
+            if key in tank
         ),
-        ("Most fuel burnt", f"{number(most, 3)} l" if (most := conclusions["most_fuel_l"]) else ""),
+        *(
+            ("Most fuel burnt", _amount(most, fuel, 3))
+            for key, fuel in conclusions["fuels"].items()
+            if (most := conclusions[f"most_{key}"])
+        ),
         ("Starts", starts),
         ("Late starts", f"The run goes on for {_span(past_end)} past its end" if past_end else ""),
         ("Late starts", f"The last {left_out:,} are left out, as the data end" if left_out else ""),

@@ -20,7 +20,7 @@ from ...running.case import Case, Outcome
 from ...running.runner import RunCases
 from . import survival
 from .rules import KEY, RulesReader
-from .trial import Starts
+from .trial import Starts, fuel_key
 
 # A batch is what a core takes and what resuming keeps. Each must first run up to its own first start.
 _MOST_BATCHES, _LEAST_STARTS = 12, 200
@@ -153,7 +153,7 @@ class OutageStudy:
             warnings.append(Problem(cause, code="short-without-outage"))
         if hidden := sum(outcome.readings.get("hides_gap", False) for outcome in outcomes):
             cause = (
-                f"in {hidden:,} outages a diesel set must start at once, and a step of "
+                f"in {hidden:,} outages a generator must start at once, and a step of "
                 f"{format_duration(self._rules.step)} hides whether the load is short until it runs; use a "
                 "step under its start_delay, or accept that gap with outages.max_interruption"
             )
@@ -169,7 +169,10 @@ class OutageStudy:
             "critical": [watch.load for watch in rules.watches if watch.critical],
             "max_interruption_s": table.max_interruption,
             "lowest_voltage": table.lowest_voltage,
-            "tanks": {stock.name: {"sets": stock.sets, "fuel_l": stock.litres} for stock in rules.stocks},
+            "tanks": {
+                stock.name: {"sets": stock.sets, fuel_key(stock.fuel): stock.amount} for stock in rules.stocks
+            },
+            "fuels": {fuel_key(fuel): {"name": fuel.name, "unit": fuel.unit} for fuel in rules.burners},
             "step_s": rules.step,
             "interval_h": table.interval / HOUR,
             "longest_h": table.longest / HOUR,
@@ -182,7 +185,11 @@ class OutageStudy:
         rules, target = self._rules, self._target / HOUR
         lasted = np.array([row["lasted_h"] for row in rows])
         others = [watch.load for watch in rules.watches if not watch.critical]
-        online = [name for name in rules.at_start if name.endswith(".online")]
+        online = [
+            signal
+            for unit in self.system.plant.of_kind("grid")
+            if (signal := unit.signal(unit.exchange.online)) in rules.at_start
+        ]
         dates = Dates(self._basis.system, self._basis.system.duration)
         shortest = sorted((row for row in rows if not row["survived"]), key=lambda row: row["lasted_h"])
         return {
@@ -194,7 +201,8 @@ class OutageStudy:
                 stock.name: sum(row[f"{stock.name}.empty_h"] is not None for row in rows)
                 for stock in rules.stocks
             },
-            "most_fuel_l": max(row["fuel_l"] for row in rows) if rules.fuelled else None,
+            "most_fuel_l": None,
+            **{f"most_{key}": max(row[key] for row in rows) for key in map(fuel_key, rules.burners)},
             "shortest": [{"when": dates.moment(row["start_h"] * HOUR), **row} for row in shortest[:10]],
             "chances": survival.chances(lasted, target, self._table.longest / HOUR),
             "by_month": survival.grouped(lasted, target, "month", [row["month"] for row in rows]),

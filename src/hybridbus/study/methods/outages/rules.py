@@ -3,10 +3,14 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from hybridbus_fmus.capabilities import DIESEL, Fuel
+from hybridbus_fmus.declaration import parameter
+
 from ....base.errors import InputError, suggest
 from ....base.quantities import whole_steps
 from ....plant.unit import STORE_KINDS, UnitSpec
 from ....run.changes import Changes
+from ....scenario.fields import read_quantity
 from ....scenario.keys import Key
 from ....system.actions import Actions
 from ...basis import Basis, dotted_entries, unit_key
@@ -37,8 +41,12 @@ class RulesReader:
         sets = self._of_kind("generator")
         stocks, off = self._stocks(sets), dict.fromkeys((*self.lost, *table.disconnect))
         sets = [name for name in sets if name not in off or any(name in stock.sets for stock in stocks)]
-        noted = [(name, "soc") for name in self._of_kind(*STORE_KINDS)]
-        noted += [(name, "online") for name in self.lost if name in self._units]
+        generators = {name: self._units[name] for name in sets}
+        counters = {
+            name: unit.signal(own) for name, unit in generators.items() if (own := unit.generator.fuel_used)
+        }
+        noted = [(unit, unit.soc) for unit in self._system.plant.of_kind(*STORE_KINDS)]
+        noted += [(unit, unit.named("online")) for unit in filter(None, map(self._units.get, self.lost))]
         return Rules(
             step=step,
             longest=self.steps("longest", table.longest),
@@ -47,15 +55,19 @@ class RulesReader:
             values=self._notices() | self._values(),
             events=(),
             watches=tuple(self._watches()),
-            fuelled=tuple(name for name in sets if self._units[name].gives("fuel")),
+            counters=counters,
+            burners={
+                fuel: burners
+                for fuel in self._system.plant.fuels.values()
+                if (burners := tuple(name for name in counters if self._fuel_of(name) == fuel))
+            },
             stocks=tuple(stocks),
             slow_sets=tuple(
-                name
-                for name in sets
-                if table.max_interruption < self._units[name].values.get("start_delay", 0.0) < step
-                and self._units[name].gives("running")
+                unit.signal(unit.generator.running)
+                for unit in generators.values()
+                if unit.generator.running and table.max_interruption < unit.generator.start_delay < step
             ),
-            at_start=tuple(f"{name}.{pin}" for name, pin in noted if self._units[name].gives(pin)),
+            at_start=tuple(unit.signal(output) for unit, output in noted if output),
         )
 
     def steps(self, key: str, seconds: float) -> int:
@@ -65,6 +77,9 @@ class RulesReader:
 
     def _of_kind(self, *kinds: str) -> list[str]:
         return [unit.name for unit in self._system.plant.of_kind(*kinds)]
+
+    def _fuel_of(self, generator: str) -> Fuel:
+        return self._system.plant.fuel_of(self._units[generator])
 
     def _among(self, key: Key, names: Iterable[str], known: Sequence[str], what: str) -> list[str]:
         for name in (name for name in names if name not in known):
@@ -135,25 +150,28 @@ class RulesReader:
 
     def _stocks(self, sets: list[str]) -> list[Stock]:
         table, findings = self._table, self._findings
-        stocks: dict[Key, Stock] = {
-            (*KEY, "tanks", name): Stock(
-                name,
-                tuple(self._among((*KEY, "tanks", name, "sets"), tank.sets, sets, "diesel set")),
-                tank.fuel,
-            )
-            for name, tank in table.tanks.items()
-        }
-        if table.fuel is not None and (stocks or not sets):
-            cause = "give either fuel or tanks" if stocks else "has no effect without a diesel set"
+        stocks: dict[Key, Stock] = {}
+        for name, tank in table.tanks.items():
+            key: Key = (*KEY, "tanks", name)
+            drawing = tuple(self._among((*key, "sets"), tank.sets, sets, "diesel set or other generator"))
+            fuel, *others = list(dict.fromkeys(map(self._fuel_of, drawing))) or [DIESEL]
+            for other in others:
+                findings.refuse((*key, "sets"), f"burn both {fuel.name} and {other.name}; give each a tank")
+            with findings.at((*key, "fuel")):
+                amount = read_quantity(tank.fuel, parameter(0.0, fuel.unit, "", minimum=0.0))
+                stocks[key] = Stock(name, drawing, amount, fuel)
+        diesel_sets = tuple(name for name in sets if self._fuel_of(name).name == DIESEL.name)
+        if table.fuel is not None and (table.tanks or not diesel_sets):
+            cause = "give either fuel or tanks" if table.tanks else "has no effect without a diesel set"
             findings.refuse((*KEY, "fuel"), cause)
         elif table.fuel is not None:
-            stocks[*KEY, "fuel"] = Stock("tank", tuple(sets), table.fuel)
+            stocks[*KEY, "fuel"] = Stock("tank", diesel_sets, table.fuel, DIESEL)
         supplied: set[str] = set()
         for key, stock in stocks.items():
             for name in stock.sets:
                 if name in supplied:
                     findings.refuse(key, f'"{name}" already draws on another tank')
-                elif not self._units[name].gives("fuel"):
+                elif not self._units[name].generator.fuel_used:
                     findings.refuse(key, f'"{name}" does not count its fuel; map its signals.fuel')
                 supplied.add(name)
         if unlimited := [name for name in sets if name not in (*supplied, *self.lost, *table.disconnect)]:
@@ -164,5 +182,6 @@ class RulesReader:
 
 def _sheds_late(load: UnitSpec) -> bool:
     """Such a load would ride a dying bus down, and never be short."""
-    values = load.face.values
-    return bool((values.get("disconnect_below") or values.get("shed_below", 1.0)) < 0.5)
+    own = load.face.demand
+    threshold = own.disconnect_below or own.shed_below
+    return threshold is not None and threshold < 0.5

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from hybridbus_fmus.capabilities import DIESEL, Fuel
+
 from ....base.constants import HOUR
 from ....base.errors import SimulationError
 from ....run.stepping import Run
@@ -35,15 +37,22 @@ class Watch(NamedTuple):
 class Stock(NamedTuple):
     name: str
     sets: tuple[str, ...]
-    litres: float
+    amount: float
+    fuel: Fuel
+
+
+def fuel_key(fuel: Fuel) -> str:
+    """Return the name of the column for what is burnt of it."""
+    return "fuel_l" if fuel.name == DIESEL.name else f"{fuel.name}_{fuel.unit}"
 
 
 @dataclass(frozen=True)
 class Rules:
     """All that an outage is, with its times in steps.
 
-    `events` are the steps of the scenario's own events, `slow_sets` those whose start a step would hide,
-    and `at_start` the signals to note before an outage.
+    `events` are the steps of the scenario's own events, and `at_start` the signals to note before an outage.
+    `counters` has the signal with each generator's fuel, and `burners` the generators that count each fuel.
+    `slow_sets` are the signals that say whether those run whose start a step would hide.
     """
 
     step: float
@@ -53,7 +62,8 @@ class Rules:
     values: dict[str, Any]
     events: tuple[int, ...]
     watches: tuple[Watch, ...]
-    fuelled: tuple[str, ...]
+    counters: dict[str, str]
+    burners: dict[Fuel, tuple[str, ...]]
     stocks: tuple[Stock, ...]
     slow_sets: tuple[str, ...]
     at_start: tuple[str, ...]
@@ -61,8 +71,7 @@ class Rules:
     @property
     def traced(self) -> list[str]:
         names = [name for watch in self.watches for name in (watch.counter, watch.voltage) if name]
-        names += [f"{name}.fuel" for name in self.fuelled] + [f"{name}.running" for name in self.slow_sets]
-        return list(dict.fromkeys(names))
+        return list(dict.fromkeys([*names, *self.counters.values(), *self.slow_sets]))
 
 
 class _Outage:
@@ -113,7 +122,7 @@ class _Outage:
         stocks = [stock for stock in rules.stocks if stock not in self._dry]
         before = run.save() if stocks else None
         traces = run.trace(steps * rules.step, self._names)
-        ends = {stock: _first(self._used(stock.sets, traces) > stock.litres + _ROUNDING) for stock in stocks}
+        ends = {stock: _first(self._used(stock.sets, traces) > stock.amount + _ROUNDING) for stock in stocks}
         fuelled = min(ends.values(), default=steps)
         self._judge({name: traces[name][:fuelled] for name in self._names}, fuelled)
         if before and fuelled < steps and not self._cause:
@@ -122,15 +131,15 @@ class _Outage:
             self._dry |= {stock: self.lasted for stock, end in ends.items() if end == fuelled}
 
     def _used(self, sets: tuple[str, ...], values: dict[str, Any]) -> Any:
-        return sum(values[f"{name}.fuel"] - self._first[f"{name}.fuel"] for name in sets)
+        counters = (self._rules.counters[name] for name in sets)
+        return sum(values[counter] - self._first[counter] for counter in counters)
 
     def _judge(self, traces: Traces, steps: int) -> None:
         if not steps:
             return
         rules, ends = self._rules, {}
         if not self.lasted:
-            running = (f"{name}.running" for name in rules.slow_sets)
-            self._starts_at_once = any(self._first[name] == 0.0 < traces[name][0] for name in running)
+            self._starts_at_once = any(self._first[name] == 0.0 < traces[name][0] for name in rules.slow_sets)
         for watch in rules.watches:
             short = self._short[watch.load] + np.cumsum(self._shortfalls(watch, traces, steps))
             ends[watch], self._short[watch.load] = _first(short > rules.allowance + _ROUNDING), short[-1]
@@ -163,8 +172,7 @@ class _Outage:
         row["short_load"] = self._cause
         for load in (watch.load for watch in rules.watches if not watch.critical):
             row[f"{load}.lasted_h"] = hours(self._lost.get(load, self.lasted))
-        if rules.fuelled:
-            row["fuel_l"] = self._used(rules.fuelled, self._last)
+        row |= {fuel_key(fuel): self._used(sets, self._last) for fuel, sets in rules.burners.items()}
         for stock in rules.stocks:
             row[f"{stock.name}.empty_h"] = hours(self._dry[stock]) if stock in self._dry else None
         return Outcome(readings={"row": row | self._noted})

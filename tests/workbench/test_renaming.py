@@ -101,3 +101,17 @@ def test_the_check_points_to_what_still_names_a_removed_part(tmp_path, name, pla
     with pytest.raises(hybridbus.InputError) as refused:
         loaded(tmp_path, edited(TEXT, {(KINDS[name], name): None})).check()
     assert [place for place in places if place not in str(refused.value)] == []
+
+
+@pytest.mark.parametrize(
+    ("signal", "renamed"),
+    [
+        ("units.pv.available_power", "units.roof.available_power"),
+        ("pv.2.available_power", "pv.2.available_power"),
+    ],
+)
+def test_a_signal_follows_its_own_unit_however_it_is_spelt(signal, renamed):
+    units = {"pv": {"model": "pv_array"}, "pv.2": {"model": "pv_array"}, "load": {"power": {"from": signal}}}
+    text = edited("", {("units", name): table for name, table in units.items()})
+    after = tomllib.loads(parts.with_name(text, ("units", "pv"), "roof"))
+    assert after["units"]["load"]["power"] == {"from": renamed}

@@ -2,7 +2,7 @@
 
 import itertools
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 from hybridbus_master.network import MAIN_BUS
@@ -95,29 +95,36 @@ def with_name(text: str, key: Key, name: str) -> str:
     if name in part_keys(data) or not is_sound_name(name):
         cause = "is taken" if name in part_keys(data) else "cannot be a name"
         raise InputError(Problem(f'"{name}" {cause}; choose another'))
-    return renamed(edited(text, dict(_references(data, (), old, name))), key, name)
+    return renamed(edited(text, dict(_references(data, (), old, name, part_keys(data)))), key, name)
 
 
-def _references(table: Any, key: Key, old: str, new: str) -> Iterator[tuple[Key, Any]]:
+def _references(
+    table: Any, key: Key, old: str, new: str, names: Collection[str]
+) -> Iterator[tuple[Key, Any]]:
     for part, value in table.items() if isinstance(table, dict) else enumerate(table):
         if key[:1] == ("events",) and part == "set" and isinstance(value, dict):
             changed: Any = _renamed_targets(value, old, new)
         elif part in (*_NAMING, *_SIGNAL_NAMING) and isinstance(value, str | list):
             texts = [
-                _renamed_text(each, part, old, new) for each in ([value] if type(value) is str else value)
+                _renamed_text(each, part, old, new, names)
+                for each in ([value] if type(value) is str else value)
             ]
             changed = texts[0] if type(value) is str else texts
         else:
             changed = value
             if isinstance(value, dict | list):
-                yield from _references(value, (*key, part), old, new)
+                yield from _references(value, (*key, part), old, new, names)
         if changed is not value and changed != value:
             yield (*key, part), changed
 
 
-def _renamed_text(text: Any, part: str, old: str, new: str) -> Any:
-    is_signal = part in _SIGNAL_NAMING and isinstance(text, str) and text.startswith(f"{old}.")
-    return new + text[len(old) :] if text == old or is_signal else text
+def _renamed_text(text: Any, part: str, old: str, new: str, names: Collection[str]) -> Any:
+    """A name may hold dots, so a signal is that of the longest name with which it begins."""
+    if not isinstance(text, str) or text in names or part not in _SIGNAL_NAMING:
+        return new if text == old else text
+    signal = text.removeprefix("units.")
+    owner = max((name for name in names if signal.startswith(f"{name}.")), key=len, default=None)
+    return text.removesuffix(signal) + new + signal[len(old) :] if owner == old else text
 
 
 def _renamed_targets(values: Data, old: str, new: str) -> Data:

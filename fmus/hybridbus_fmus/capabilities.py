@@ -110,9 +110,11 @@ class Storage(Capability):
     holds_bus = True
 
     fast: bool = False
-    # By default, the `energy_capacity` that it starts with, and `rated_power`.
+    # By default, the `energy_capacity` that it starts with.
     rated_energy: float | None = None
+    # Where either is less than `rated_power`.
     rated_charge_power: float | None = None
+    rated_discharge_power: float | None = None
     soc_min: float = 0.0
     soc_max: float = 1.0
     # Of its converter, each way; of its cells at a usual current, each way; and of the charge, once.

@@ -82,12 +82,12 @@ def test_a_plan_charges_for_the_dear_hours_no_faster_than_the_peak_limit_lets_it
 
 @pytest.mark.parametrize(("kind", "watts"), [("load", 10e3), ("solar", 3e3), ("wind", 5e3)])
 def test_a_plan_runs_a_set_once_the_battery_could_not_give_net_load_and_reserve(kind, watts):
-    """PV and wind leave 2 kW of the load, and the battery of 300 V can give 4 kW."""
+    """PV and wind leave 2 kW of the load, and the battery of 300 V can give 4 kW, though it takes more."""
     pv = {"model": "efficiency_pv", "rated_power": "3 kW", "efficiency": 1, "temperature_coefficient": 0}
     values = {"units.grid": None, "units.gen": SET, "units.pv": pv | {"irradiance": 1000}}
     values |= {"units.wind": {"model": "efficiency_wind", "rated_power": "5 kW", "wind_speed": 15}}
     bank = {"energy": None, "series": 25, "parallel": 1, "capacity": 300}
-    bank |= dict.fromkeys(("max_charge_current", "max_discharge_current"), 4e3 / 300)
+    bank |= {"max_charge_current": 30e3 / 300, "max_discharge_current": 4e3 / 300}
     values |= {f"units.bat.{key}": value for key, value in bank.items()} | {"units.bat.initial_soc": 0.6}
     values |= {"economics.fuel_price": 1}
     for each in ("load", "solar", "wind"):

@@ -261,6 +261,7 @@ class Battery(Protection, Module, Store):
             values,
             rated_power=volts * max(charge, discharge),
             rated_charge_power=volts * charge,
+            rated_discharge_power=volts * discharge,
             rated_energy=volts * values["capacity"] * HOUR,
             rated_current=values["parallel"] * discharge,
             cell_efficiency=max(1.0 - drop / values["module_voltage"], 0.5),

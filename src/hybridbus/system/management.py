@@ -88,8 +88,9 @@ def _of_batteries(batteries: list[UnitSpec]) -> dict[str, Any]:
     sizes = [unit.size or 1.0 for unit in batteries]
     ceilings = (size * unit.storage.soc_max for size, unit in zip(sizes, batteries, strict=True))
     charging = (unit.storage.rated_charge_power or unit.rated_power or 0.0 for unit in batteries)
+    discharging = (unit.storage.rated_discharge_power or unit.rated_power or 0.0 for unit in batteries)
     return {
-        "battery_power": sum((unit.rated_power or 0.0 for unit in batteries), 0.0),
+        "battery_power": sum(discharging, 0.0),
         "battery_charge_power": sum(charging, 0.0),
         "battery_soc_max": min(sum(ceilings) / sum(sizes), 1.0) if batteries else 1.0,
     }

@@ -176,7 +176,7 @@ class Equipment:
             lowest=capacity * min(floor, soc),
             highest=capacity * max(own.soc_max, soc),
             most_taken=1e-3 * WITHIN_LIMITS * (own.rated_charge_power or rating),
-            most_given=1e-3 * WITHIN_LIMITS * rating * converter,
+            most_given=1e-3 * WITHIN_LIMITS * (own.rated_discharge_power or rating) * converter,
             charging_efficiency=converter * own.cell_efficiency * own.charge_efficiency,
             discharging_efficiency=converter * own.cell_efficiency,
             wear_cost=self.wear_costs[unit.own_name],

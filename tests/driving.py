@@ -1,5 +1,6 @@
 """Ways to drive a model, a scenario or the command from a test."""
 
+import re
 import subprocess
 import sys
 from functools import cache
@@ -55,3 +56,11 @@ def run_command(*arguments, **options):
 def case(name, values=None):
     """One of the small inputs that once gave a wrong answer."""
     return hybridbus.load(Path(__file__).parent / "cases" / f"{name}.toml").with_values(values or {})
+
+
+def manual_code(class_name):
+    """The example on the page about adding a model that defines this class."""
+    page = (Path(__file__).parents[1] / "docs" / "adding-a-model.md").read_text(encoding="utf-8")
+    return next(
+        code for code in re.findall(r"```python\n(.*?)```", page, re.S) if f"class {class_name}(" in code
+    )

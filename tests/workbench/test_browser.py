@@ -221,3 +221,17 @@ def test_a_users_text_stays_text(server, page, expect, small_system):
     expect(page.frame_locator("iframe").locator("h1")).to_have_text(markup)
     assert page.locator("img, b").count() == 0
     assert page.title() == "<b>.toml – hybridbus"
+
+
+def test_a_warning_is_silenced_in_the_form(page, expect):
+    open_example(page, "hybrid")
+    press(page, "Economics")
+    enter(page, "economics.grid_price", "0.2")
+    expect(page.locator(".problems")).to_contain_text("[idle-key]")
+    press(page, "Warnings")
+    press(page, "Silence")
+    press(page, "Add silence")
+    row(page, "warnings.silence[1].code").locator(".q-select").click()
+    page.get_by_role("option", name="idle-key").click()
+    expect(page.locator(".problems")).to_contain_text("1 warning silenced: idle-key")
+    expect(page.locator(".problems")).not_to_contain_text("[idle-key]")

@@ -9,6 +9,7 @@ import pytest
 
 import hybridbus
 from driving import example
+from hybridbus.results.headlines import headlines
 from hybridbus.results.series import SeriesWriter
 
 STORED = Path(__file__).parent / "version_1"
@@ -106,3 +107,21 @@ def test_files_of_format_version_1_still_open():
     assert set(stored.timeseries) <= set(fresh.timeseries)
     assert set(hybridbus.compare(stored).index) <= set(hybridbus.compare(fresh).index)
     assert np.allclose(stored.timeseries, fresh.timeseries[list(stored.timeseries)], rtol=1e-3, atol=1e-3)
+
+
+def test_files_with_the_keys_that_came_later_still_open(tmp_path):
+    folder = STORED.with_name("version_1_more_keys")
+    stored, fresh = hybridbus.load_result(folder), hybridbus.load(folder / "scenario.toml").run()
+    assert stored.summary == json.loads((folder / "summary.json").read_text(encoding="utf-8"))
+    assert set(stored.timeseries) <= set(fresh.timeseries)
+    assert set(hybridbus.compare(stored).index) <= set(hybridbus.compare(fresh).index)
+    assert [each.label for each in headlines(stored.summary)] == [
+        each.label for each in headlines(fresh.summary)
+    ]
+    for table, key in (("system", "fuel_l"), ("bill", "total"), ("economics", "net_present_cost")):
+        assert fresh.summary[table][key] == pytest.approx(stored.summary[table][key], rel=0.03)
+    outages = json.loads((folder / "study_summary.json").read_text(encoding="utf-8"))["outages"]
+    again = hybridbus.run_study(folder / "study.toml", tmp_path / "study").summary["outages"]
+    assert outages.keys() <= again.keys()
+    assert again["tanks"]["day"]["fuel_l"] == outages["tanks"]["day"]["fuel_l"] == 6.0
+    assert again["mean_h"] == pytest.approx(outages["mean_h"], rel=0.03)

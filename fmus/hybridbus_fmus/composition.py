@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, ClassVar, TypeVar, cast
 
 from .declaration import Variable
-from .flat_names import PartMethod, Place, listed_variable, single_variable
+from .flat_names import PartMethod, Place, Slots, listed_variable, single_variable
 from .idle import Idle
 
 
@@ -140,13 +140,12 @@ def addresses(kind: type[Part], name: str) -> list[str]:
 def places(holder: Part, name: str) -> list[Place]:
     """Return where a variable's value is kept; for a table, where each element is."""
     if name in holder.part_variables:
-        return [
-            place for each in _members(holder, holder.part_variables[name]) for place in places(each, name)
-        ]
+        members = _members(holder, holder.part_variables[name])
+        return [place for member in members for place in places(member, name)]
     value = getattr(holder, name)
-    return (
-        [(value, index) for index in range(len(value))] if isinstance(value, list) else [(vars(holder), name)]
-    )
+    if isinstance(value, list):
+        return [(value, index) for index in range(len(value))]
+    return [(vars(holder) if name in vars(holder) else Slots(holder), name)]
 
 
 def _members(holder: Part, key: str) -> Sequence[Part]:

@@ -10,6 +10,19 @@ from typing import Any
 Place = tuple[Any, Any]
 
 
+@dataclass(frozen=True)
+class Slots:
+    """An object's attributes as items, where they lie in slots and `vars` lacks them."""
+
+    owner: Any
+
+    def __getitem__(self, name: str) -> Any:
+        return getattr(self.owner, name)
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        setattr(self.owner, name, value)
+
+
 def single_variable(address: str) -> property:
     """Return a property that reads and writes the variable at `address`, such as "module.wear.health"."""
     path, _, name = address.rpartition(".")

@@ -28,6 +28,9 @@ class Model(Part):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
+        for base in cls.__mro__[cls.__mro__.index(Model) + 1 :]:
+            if issubclass(base, Part) and base is not Part:
+                _refuse_hidden_methods(cls, base)
         for key, value in cls.presets[cls.usual_preset].items() if vars(cls).get("usual_preset") else ():
             declared = cls.shorthands if key in cls.shorthands else cls.variables
             default = declared[key].choices.index(value) + 1 if isinstance(value, str) else value
@@ -121,3 +124,11 @@ class Model(Part):
             self._configured_step = h
             self.configure(h)
         self.step(time, h)
+
+
+def _refuse_hidden_methods(model: type[Model], base: type[Part]) -> None:
+    """A part that is mixed in after `Model` would lose its methods to that class's empty ones."""
+    for name, item in vars(base).items():
+        first = next(each for each in model.__mro__ if name in vars(each))
+        if first is Model and (callable(item) or isinstance(item, classmethod)):
+            raise TypeError(f"{model.__name__}: Model hides {base.__name__}.{name}; put that base first")

@@ -66,7 +66,8 @@ def assert_runs_like_python(command, library, fmu, model):
     instance, expected = model(), []
     instance.start()
     for count, row in enumerate(rows):
-        vars(instance).update(row)
+        for name, value in row.items():
+            setattr(instance, name, value)
         instance.advance(float(count), 1.0)
         expected.append(list(outputs_of(instance).values()))
     found = run_host(command, library, fmu, [list(elements(row).values()) for row in rows], len(expected[0]))

@@ -13,6 +13,7 @@ from hybridbus.api.scenario import system_of
 from hybridbus.export.api import export_fmus
 from hybridbus.export.ssp import trial
 from hybridbus.export.ssp.layout import lay_out
+from hybridbus_fmus.composition import places
 from hybridbus_fmus.packaging.interface import split_element
 from native.drivers import Built, Driver, options
 from network.plants import battery, bus, cable, grid, load, plant, rows
@@ -131,11 +132,7 @@ def test_the_components_of_a_package_follow_our_run_with_every_connection_late(t
 
     def place(end):
         name, index = split_element(end.variable)
-        return (
-            (vars(models[end.component]), name)
-            if index is None
-            else (vars(models[end.component])[name], index)
-        )
+        return places(models[end.component], name)[index or 0]
 
     wires = [(*place(end), *place(start)) for end, start in structure.connections.items()]
 

@@ -1,15 +1,15 @@
 """The air in which a turbine stands."""
 
+from ..composition import Part
 from ..declaration import input_, parameter, state
-from ..model import Model
 
 STANDARD_DENSITY = 1.225
 # What follows from the density is worked out again once that has moved by this share.
 DENSITY_RESOLUTION = 5e-4
 
 
-class AirDensity(Model):
-    """`density` is the parameter, or follows the signal where there is one."""
+class AirDensity(Part):
+    """Gives the air's `density`: the parameter, or the signal where there is one."""
 
     air_density: float = parameter(
         STANDARD_DENSITY, "kg/m3", "Air density; in a scenario, also a signal", positive=True, tunable=True
@@ -23,7 +23,7 @@ class AirDensity(Model):
     followed_density_signal: float = state()
 
     def density_has_moved(self) -> bool:
-        """If so, the model configures itself again."""
+        """Return whether the signal has moved enough for the model to configure itself again."""
         return abs(self.density_signal - self.followed_density_signal) > DENSITY_RESOLUTION * self.density
 
     def configure(self, h: float) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..composition import Part, part
 from ..datasheets import PVWATTS_LOSSES
 from ..declaration import parameter, state
 from .source import Source
@@ -17,7 +18,7 @@ def _loss(description: str) -> Any:
     return parameter(0.0, "1", description, minimum=0.0, maximum=1.0, tunable=True)
 
 
-class LossyArray(Source):
+class ArrayLosses(Part):
     """Each named loss takes its share of what the others leave. Degradation is linear in the array's age."""
 
     soiling_loss: float = _loss("Share lost to dirt")
@@ -39,7 +40,6 @@ class LossyArray(Source):
     fading_rate: float = state()
 
     def configure(self, h: float) -> None:
-        super().configure(h)
         light = (1.0 - self.soiling_loss) * (1.0 - self.shading_loss) * (1.0 - self.snow_loss)
         modules = (1.0 - self.mismatch_loss) * (1.0 - self.light_induced_loss) * (1.0 - self.nameplate_loss)
         cables = (1.0 - self.wiring_loss) * (1.0 - self.connection_loss)
@@ -47,9 +47,23 @@ class LossyArray(Source):
         self.fading_rate = kept * self.yearly_degradation / YEAR
         self.kept_at_start = kept - self.fading_rate * self.age
 
+    def share_kept(self, time: float) -> float:
+        """Return the share of a flawless array's power that is left; below zero once the array is spent."""
+        return self.kept_at_start - self.fading_rate * time
+
+
+class LossyArray(Source):
+    """A source whose power passes through a PV array's losses."""
+
+    array_losses: ArrayLosses = part(ArrayLosses)
+
+    def configure(self, h: float) -> None:
+        super().configure(h)
+        self.array_losses.configure(h)
+
     def supply_after_losses(self, captured: float, tracked: float, time: float, h: float) -> None:
         """Offer what is left of the `tracked` watts that a flawless array would give, out of `captured`."""
-        kept = self.kept_at_start - self.fading_rate * time
+        kept = self.array_losses.share_kept(time)
         generated = tracked * kept if kept > 0.0 else 0.0
         self.supply(captured, captured - generated, generated, h)
 

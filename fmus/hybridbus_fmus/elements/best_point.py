@@ -23,6 +23,7 @@ class CarriedBestPoint(SolarModule):
     has_slopes: bool = state(False)
 
     def carried_best_point(self, irradiance: float, celsius: float) -> tuple[float, float]:
+        """Return the voltage and current of the maximum power point in this weather."""
         brighter, warmer = irradiance - self.solved_irradiance, celsius - self.solved_celsius
         if abs(brighter) > LIGHT_RESOLUTION * irradiance or abs(warmer) > HEAT_RESOLUTION:
             self.expose(irradiance, celsius)

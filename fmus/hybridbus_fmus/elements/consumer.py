@@ -59,13 +59,13 @@ class Consumer(Latch):
 
     def configure(self, h: float) -> None:
         super().configure(h)
+        switch = self.disconnect_switch
         self.shedding_voltage = self.shed_below * self.bus_nominal
         self.dropout_voltage = max(self.shed_below - SHEDDING_BAND, 0.0) * self.bus_nominal
         self.blackout_voltage = self.dropout_voltage + TRICKLE * SHEDDING_BAND * self.bus_nominal
         self.shedding_slope = 1.0 / (SHEDDING_BAND * self.bus_nominal)
-        self.latches = self.disconnect_below > 0.0
-        self.latch_open = self.latch_open and self.latches
-        self.switched_on = 0.0 if self.latch_open else 1.0
+        self.latches = switch.disconnect_below > 0.0
+        switch.configure(h)
 
     def draw(self, power: float, conductance: float, h: float) -> None:
         """Ask for a constant `power` and, beside it, the current of a resistor with this `conductance`."""
@@ -95,22 +95,23 @@ class Consumer(Latch):
             self.offer(-current, conductance, -UNLIMITED_CURRENT, 0.0, h)
 
     def draw_whole(self, power: float, conductance: float, h: float) -> None:
-        lowest = self.disconnect_below
-        if not self.is_due_to_open(h):
+        switch = self.disconnect_switch
+        lowest = switch.disconnect_below
+        if not switch.is_due_to_open(h):
             lowest = max(min(self.shed_below, lowest - RIDE_THROUGH), 0.5 * lowest)
         voltage = max(self.voltage, lowest * self.bus_nominal)
         current = conductance * voltage + power / voltage
         self.available_current = -current
         self.demand_conductance = conductance
-        self.switched_on = 0.0 if self.latch_open else 1.0
-        current *= self.switched_on
+        switch.show_position()
+        current *= switch.switched_on
         slope = current / (SWITCHING_BAND * self.bus_nominal)
         dropout = (lowest - SWITCHING_BAND) * self.bus_nominal
         self.offer(slope * (dropout - self.voltage), slope, -current, 0.0, h)
 
     def settle_switch(self, current: float) -> float:
         """Settle the latch of a load that drew `current`; returns the share of the step that it was on."""
-        share = 0.0 if self.latch_open else 1.0
+        share = 0.0 if self.disconnect_switch.latch_open else 1.0
         dropped_out = current > self.current_min
         if dropped_out:
             squares = self.voltage * self.voltage - self.bus_nominal * self.bus_nominal

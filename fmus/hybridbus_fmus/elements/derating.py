@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..composition import Part
 from ..declaration import choice, input_, parameter, state
 from ..idle import Idle, declare_idle
-from ..model import Model
 from ..physics.atmosphere import ZERO_CELSIUS, standard_pressure
 from .numerics import clip
 
@@ -20,7 +20,7 @@ DATASHEET_KEYS = ("derate_above_altitude", "derate_per_1000_m", "derate_above_te
 FROM_WEATHER = {"altitude": "site_altitude", "ambient_temperature": "air_temperature"}
 
 
-class Derating(Model):
+class Derating(Part):
     """The share α of the rating that is left at the site; never above 1.
 
     By the power adjustment of ISO 3046-1 in dry air, with the pressure p of the standard atmosphere:
@@ -62,6 +62,7 @@ class Derating(Model):
     )
 
     def site_has_moved(self) -> bool:
+        """Return whether the air has moved enough for the share to be worked out again."""
         return self.derating > NONE and (
             abs(self.ambient_temperature - self.derated_temperature) > TEMPERATURE_RESOLUTION
             or abs(self.altitude - self.derated_altitude) > ALTITUDE_RESOLUTION
@@ -76,6 +77,7 @@ class Derating(Model):
             self.site_share = clip(share, 0.0, 1.0)
 
     def standard_share(self) -> float:
+        """Return α by ISO 3046-1."""
         pressure = standard_pressure(self.altitude) / REFERENCE_PRESSURE
         coolness = (ZERO_CELSIUS + REFERENCE_TEMPERATURE) / (ZERO_CELSIUS + self.ambient_temperature)
         indicated: float = pressure * coolness**0.75
@@ -84,6 +86,7 @@ class Derating(Model):
         return indicated - 0.7 * (1.0 - indicated) * (1.0 / MECHANICAL_EFFICIENCY - 1.0)
 
     def datasheet_share(self) -> float:
+        """Return α by the datasheet's two rates."""
         higher = max(self.altitude - self.derate_above_altitude, 0.0)
         hotter = max(self.ambient_temperature - self.derate_above_temperature, 0.0)
         left = max(1.0 - self.derate_per_1000_m * higher / 1000.0, 0.0)
@@ -91,7 +94,7 @@ class Derating(Model):
 
     @classmethod
     def implied_keys(cls, table: Mapping[str, Any]) -> dict[str, Any]:
-        """A derated set takes its site from the weather."""
+        """Return the keys by which a derated set takes its site from the weather."""
         if table.get("derating", "none") == "none" and not any(key in table for key in DATASHEET_KEYS):
             return {}
         return {key: {"from": f"weather.{quantity}"} for key, quantity in FROM_WEATHER.items()}

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from statistics import linear_regression
 from typing import Any
 
+from ..composition import Part
 from ..datasheets import MOST_POINTS, Reading
 from ..declaration import parameter, table
 from ..idle import Idle, declare_idle
-from ..model import Model
 from .part_load import along, padded, rises, watts
 
 # A litre of diesel holds about 10 kWh, and no engine turns two thirds of it into electricity.
@@ -17,7 +17,7 @@ MOST_LITRES_PER_KWH = 3.0
 KILOGRAMS_PER_LITRE = 0.84
 
 
-class FuelUse(Model):
+class FuelUse(Part):
     """Fuel against the alternator's power P: fuel_idle·P_rated + fuel_slope·P, or a datasheet's curve."""
 
     fuel_idle: float = parameter(0.033, "l/kWh", "Fuel per hour and rated kilowatt", minimum=0.0)
@@ -37,7 +37,7 @@ class FuelUse(Model):
     )
 
     def litres_per_hour(self, power: float, rated_power: float, running: float = 1.0) -> float:
-        """The mean flow for a mean `power`, over a time of which the set runs for the share `running`."""
+        """Return the mean flow at a mean `power`, while the set runs for the share `running` of the time."""
         if self.fuel_points < 2:
             return 1e-3 * (self.fuel_idle * rated_power * running + self.fuel_slope * power)
         flow = running * along(self.fuel_curve_power, self.fuel_curve_flow, self.fuel_points, power / running)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..composition import Part, part
 from ..declaration import output, parameter, state, threshold
 from .bus_unit import BusUnit
 
@@ -11,7 +12,7 @@ PROMPT_RECONNECTIONS = 3
 LATCH_KEYS = ("reconnect_above", "disconnect_delay", "reconnect_delay", "retry_time")
 
 
-class Latch(BusUnit):
+class DisconnectSwitch(Part):
     """Opens after a while under one voltage, and closes after a while over a higher one."""
 
     disconnect_below: float = threshold(
@@ -36,17 +37,21 @@ class Latch(BusUnit):
     retry_debt: float = state()
 
     def is_due_to_open(self, h: float) -> bool:
-        """Whether a low voltage in the coming step would open it."""
+        """Return whether a low voltage in the coming step would open it."""
         return self.time_past_threshold + 0.5 * h >= self.disconnect_delay
 
-    def settle_latch(self, dropped_out: bool) -> None:
-        """Switch by the voltage at the end of the last step, or open because the load dropped out in it."""
-        h = self.offer_span
-        if h == 0.0:
-            return
+    def configure(self, h: float) -> None:
+        self.latch_open = self.latch_open and self.disconnect_below > 0.0
+        self.show_position()
+
+    def show_position(self) -> None:
+        self.switched_on = 0.0 if self.latch_open else 1.0
+
+    def step(self, voltage: float, nominal: float, dropped_out: bool, h: float) -> None:
+        """Switch by the `voltage` at the end of a step, or open because the load dropped out in it."""
         self.retry_debt = max(self.retry_debt - h, 0.0)
         if self.latch_open:
-            high = self.voltage >= max(self.reconnect_above, self.disconnect_below) * self.bus_nominal
+            high = voltage >= max(self.reconnect_above, self.disconnect_below) * nominal
             self.time_past_threshold = self.time_past_threshold + h if high else 0.0
             waited = high and self.time_past_threshold >= self.reconnect_delay - 0.5 * h
             if waited and self.retry_debt <= (PROMPT_RECONNECTIONS - 1) * self.retry_time + 1e-6 * h:
@@ -55,7 +60,7 @@ class Latch(BusUnit):
                 self.time_past_threshold = 0.0
                 self.retry_debt += self.retry_time
             return
-        low = self.voltage < self.disconnect_below * self.bus_nominal
+        low = voltage < self.disconnect_below * nominal
         self.time_past_threshold = self.time_past_threshold + h if low else 0.0
         if dropped_out or (low and self.is_due_to_open(0.0)):
             self.latch_open = True
@@ -64,6 +69,17 @@ class Latch(BusUnit):
             if self.just_closed:
                 self.failed_starts += 1.0
         self.just_closed = False
+
+
+class Latch(BusUnit):
+    """A unit behind a low-voltage disconnect."""
+
+    disconnect_switch: DisconnectSwitch = part(DisconnectSwitch)
+
+    def settle_latch(self, dropped_out: bool) -> None:
+        """Have the switch follow the last step."""
+        if self.offer_span != 0.0:
+            self.disconnect_switch.step(self.voltage, self.bus_nominal, dropped_out, self.offer_span)
 
     @classmethod
     def check_keys(cls, given: Mapping[str, Any]) -> list[tuple[str, str]]:

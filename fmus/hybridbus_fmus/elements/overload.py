@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..composition import Part
 from ..declaration import choice, output, parameter, state
-from ..model import Model
 
 LIMIT, TRIP = 1, 2
 
 
-class Overload(Model):
-    """A demand above the rating is served for `surge_time`, if within `surge_power`.
+class Overload(Part):
+    """Serves a demand above the rating for `surge_time`, if within `surge_power`.
 
     After that the output is held to the rating, or trips and starts afresh after `restart_delay`. The times
     run within a step, so a long step gives the mean of what short ones would.
@@ -34,7 +34,7 @@ class Overload(Model):
     new_trips: float = state()
 
     def share_in_full(self, apparent: float, rating: float, h: float) -> float:
-        """The share of the coming step for which the output may be above the rating, or is not tripped."""
+        """Plan the coming step. Return the share of it in which the demand, in VA, is served in full."""
         self.new_trips = 0.0
         if apparent <= rating and self.surge_used == 0.0 and self.restart_in == 0.0:
             return 1.0
@@ -55,7 +55,7 @@ class Overload(Model):
         return carried / h
 
     def trip_and_retry(self, left: float, allowance: float) -> float:
-        """Trip `left` seconds before the step's end; returns for how many of them the output is on again."""
+        """Trip `left` seconds before the step's end. Return for how many of them the output is on again."""
         cycle = self.restart_delay + allowance
         cycles = (left * (1.0 - 1e-12)) // cycle
         left -= cycles * cycle
@@ -63,6 +63,11 @@ class Overload(Model):
         self.restart_in = max(self.restart_delay - left, 0.0)
         self.surge_used = max(left - self.restart_delay, 0.0)
         return cycles * allowance + self.surge_used
+
+    def book_overload(self, seconds: float) -> None:
+        """Count the last step's trips, and the `seconds` of it in which the output was cut or limited."""
+        self.trips += self.new_trips
+        self.overload_time += seconds
 
 
 def check_overload_keys(given: Mapping[str, Any]) -> list[tuple[str, str]]:

@@ -2,13 +2,13 @@
 
 import math
 
+from ..composition import Part
 from ..declaration import input_, output, parameter, state
-from ..model import Model
 
 TWO_PI = 2.0 * math.pi
 
 
-class PhaseLock(Model):
+class PhaseLock(Part):
     """A phase-locked loop: a PI controller turns the dq frame until the grid voltage has no q part.
 
     With δ the grid's angle in the frame, the frame turns at ω = K_p·sin δ + K_i·∫sin δ dt. The gains give a
@@ -27,23 +27,25 @@ class PhaseLock(Model):
     last_phase: float = state()
 
     def lock(self) -> None:
+        """Start in step with the grid."""
         self.pll_frequency = self.grid_frequency
         self.pll_integral = TWO_PI * self.grid_frequency
         self.last_phase = self.grid_phase
 
     def drift(self, h: float) -> None:
-        """With no voltage to follow, run on at the last frequency."""
+        """Run on at the last frequency, with no voltage to follow."""
         self.pll_frequency = self.pll_integral / TWO_PI
         self.pll_error += h * TWO_PI * (self.grid_frequency - self.pll_frequency)
         self.wrap_error()
 
     def wrap_error(self) -> None:
+        """Take in a jump of the grid's phase, and bring the error within ±π."""
         error = self.pll_error + self.grid_phase - self.last_phase
         self.last_phase = self.grid_phase
         self.pll_error = error if abs(error) <= math.pi else math.atan2(math.sin(error), math.cos(error))
 
     def follow_grid(self, h: float) -> None:
-        """One implicit step, with sin δ taken along its chord; a long step ends locked."""
+        """Take one implicit step, with sin δ along its chord; a long step ends locked."""
         self.wrap_error()
         natural = TWO_PI * self.pll_bandwidth
         proportional = math.sqrt(2.0) * natural

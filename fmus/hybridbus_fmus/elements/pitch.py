@@ -1,15 +1,15 @@
 """Blade pitch control."""
 
+from ..composition import Part
 from ..declaration import output, parameter, state
 from ..idle import Idle, declare_idle
-from ..model import Model
 from .integrator import limited_integral
 from .numerics import clip, lag_gain
 
 FEATHERED = 90.0
 
 
-class PitchControl(Model):
+class PitchControl(Part):
     """A PI controller on overspeed, behind an actuator with a lag and a rate limit. Stepped implicitly."""
 
     pitch_kp: float = parameter(150.0, "deg", "Pitch per unit of overspeed", minimum=0.0, tunable=True)
@@ -36,13 +36,14 @@ class PitchControl(Model):
         self.pitch_gain = lag_gain(h, self.pitch_time_constant)
 
     def pitch_after(self, overspeed: float) -> float:
-        """The pitch at the end of the step, if the speed is then this share above its limit."""
+        """Return the pitch at the end of the step, if the speed is then this share above its limit."""
         gain = self.pitch_kp + self.pitch_ki * self.pitch_span
         command = clip(self.pitch_integral + gain * overspeed, 0.0, FEATHERED)
         reach = self.pitch_rate * self.pitch_span
         return self.pitch + clip(self.pitch_gain * (command - self.pitch), -reach, reach)
 
     def move_pitch(self, overspeed: float) -> None:
+        """Take the step that ends at this overspeed."""
         self.pitch = self.pitch_after(overspeed)
         change = self.pitch_ki * self.pitch_span * overspeed
         # Below the limit the integral runs down to zero, so that the blades wait at their best angle.

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..composition import Part, part
 from ..declaration import parameter, state, table
 from .air_density import STANDARD_DENSITY, AirDensity
 from .numerics import clip
@@ -13,12 +14,14 @@ CURVE_SIZE = 64
 THINNEST, DENSEST = 0.25, 2.0
 
 
-class PowerCurve(AirDensity):
+class PowerCurve(Part):
     """Straight lines between points, each moved to the speed W·(ρ_curve/ρ)^p.
 
     The exponent p is the 1/3 of IEC 61400-12 up to 7.5 m/s, and rises to 2/3 at 12.5 m/s, where a pitched
     turbine nears its rating: Svenningsen's correction, as windpowerlib applies it.
     """
+
+    site_air: AirDensity = part(AirDensity)
 
     curve_points: int = parameter(
         0, "1", "Points of the power curve in use; zero uses the rotor", minimum=0, maximum=CURVE_SIZE
@@ -36,19 +39,20 @@ class PowerCurve(AirDensity):
 
     def configure(self, h: float) -> None:
         super().configure(h)
+        self.site_air.configure(h)
         self.segment_start = self.site_speed(self.curve_index - 1)
         self.segment_end = self.site_speed(self.curve_index)
 
     def site_speed(self, index: int) -> float:
-        """Of a point of the curve; one before the first, or after the last, is out of any wind's reach."""
+        """Return a point's wind speed in the site's air. One beyond either end is out of any wind's reach."""
         if index < 0 or index >= self.curve_points:
             return -1e30 if index < 0 else 1e30
         speed = self.curve_speed[index]
-        thinness = 1.0 / clip(self.density / self.curve_density, THINNEST, DENSEST)
+        thinness = 1.0 / clip(self.site_air.density / self.curve_density, THINNEST, DENSEST)
         return speed * float(thinness ** clip(speed / 15.0 - 1.0 / 6.0, 1.0 / 3.0, 2.0 / 3.0))
 
     def curve_at(self, wind: float) -> float:
-        """Nothing before the curve's first point, and its last value after it."""
+        """Return the power in this wind: nothing before the first point, and the last value after it."""
         while wind < self.segment_start and self.curve_index > 0:
             self.curve_index -= 1
             self.segment_end = self.segment_start

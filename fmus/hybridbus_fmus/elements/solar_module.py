@@ -2,9 +2,9 @@
 
 import math
 
+from ..composition import Part
 from ..declaration import parameter, state
 from ..idle import Idle, declare_idle
-from ..model import Model
 
 ZERO_CELSIUS = 273.15
 REFERENCE_TEMPERATURE = 298.15
@@ -19,7 +19,7 @@ def _diode_warming(dark: float, exponent: float, growth: float) -> float:
     return dark * ((growth - exponent) * math.exp(exponent) - growth)
 
 
-class SolarModule(Model):
+class SolarModule(Part):
     """Single-diode module, with the dependence on light and temperature of De Soto et al. (2006).
 
     With the diode's voltage x = V + I·R_s, the current is I = I_ph − I_sat·(exp(x/a) − 1) − x/R_sh.
@@ -57,7 +57,7 @@ class SolarModule(Model):
     )
 
     def expose(self, irradiance: float, celsius: float) -> None:
-        """Set the conditions for the methods below."""
+        """Set the light, in W/m², and the cell temperature for the methods below."""
         kelvin = celsius + ZERO_CELSIUS
         warming = kelvin - REFERENCE_TEMPERATURE
         ratio = kelvin * (1.0 / REFERENCE_TEMPERATURE)
@@ -73,11 +73,11 @@ class SolarModule(Model):
             self.second_thermal = self.second_diode_voltage * ratio
 
     def open_circuit_estimate(self) -> float:
-        """The open-circuit voltage without the shunt and the second diode: a little above the true one."""
+        """Return the open-circuit voltage without the shunt and the second diode: a little too high."""
         return self.thermal * math.log1p(self.light / self.dark)
 
     def junction_current(self, junction: float) -> tuple[float, float, float]:
-        """Module current at this diode voltage, with its first two derivatives negated."""
+        """Return the current at this diode voltage, with its first two derivatives negated."""
         inverse = 1.0 / self.thermal
         diode = self.dark * math.exp(junction * inverse)
         current = self.light + self.dark - diode - junction * self.shunt
@@ -92,7 +92,7 @@ class SolarModule(Model):
         return current, diode * inverse + self.shunt, diode * inverse * inverse
 
     def best_point(self) -> tuple[float, float]:
-        """Voltage and current of the maximum power point, by Newton's method from the last one."""
+        """Return the voltage and current of the maximum power point, by Newton's method from the last one."""
         resistance = self.series_resistance
         voltage = current = 0.0
         for attempt in range(60):
@@ -110,7 +110,7 @@ class SolarModule(Model):
         return voltage, current
 
     def current_slopes(self, irradiance: float, celsius: float) -> tuple[float, float]:
-        """How the current at a held voltage rises with each of the two, at the point last solved for."""
+        """Return how the current at a held voltage rises with light and heat, at the last point solved."""
         kelvin, junction = celsius + ZERO_CELSIUS, self.junction
         gap = SILICON_BAND_GAP / BOLTZMANN_EV * (1.0 - BAND_GAP_DRIFT * REFERENCE_TEMPERATURE)
         # Each of these is a slope against the logarithm of the temperature.
@@ -124,7 +124,7 @@ class SolarModule(Model):
         return by_light * passed_on, by_heat * passed_on
 
     def current_at(self, voltage: float) -> float:
-        """Module current at this terminal voltage; a blocking diode keeps it from going negative."""
+        """Return the current at this terminal voltage; a blocking diode keeps it from going negative."""
         ceiling = self.open_circuit_estimate()
         if voltage >= ceiling:
             return 0.0
@@ -141,7 +141,7 @@ class SolarModule(Model):
         return max(current, 0.0)
 
     def power_line(self, current: float) -> float:
-        """The voltage of the maximum power point that has this current, whatever the light.
+        """Return the voltage of the maximum power point that has this current, whatever the light.
 
         There the diodes' conductance g obeys g·(x − 2·I·R_s) = I. The shunt is left out.
         """

@@ -1,7 +1,7 @@
 """The search for a source's maximum power point, and the converter that carries it out."""
 
+from ..composition import Part
 from ..declaration import choice, parameter, state, table
-from ..model import Model
 from .numerics import clip
 
 BUCK_BOOST, BUCK, BOOST = 1, 2, 3
@@ -28,7 +28,7 @@ def fuzzy_set(value: float) -> tuple[int, float]:
     return index, position - index
 
 
-class Tracker(Model):
+class Tracker(Part):
     """Hill climbing on a source's voltage. Each move is a share of that voltage."""
 
     converter: int = choice(
@@ -53,22 +53,25 @@ class Tracker(Model):
     power_before_pause: float = state()
 
     def allowed_duty(self, duty: float) -> float:
-        """The nearest ratio of bus to source voltage that the converter can make."""
+        """Return the nearest ratio of bus to source voltage that the converter can make."""
         return clip(duty, 1.0 if self.converter == BOOST else 1e-3, 1.0 if self.converter == BUCK else 1e3)
 
     def hold_still(self, settled: bool) -> bool:
         self.tracker_period = self.trim_period = 1e30 if settled else 1e-30
         return True
 
+    def advance_tracker_clock(self, h: float) -> None:
+        self.tracker_clock += h
+
     def move_due(self, period: float) -> bool:
-        """Whether `tracker_clock` holds another period; if so, it is used up."""
+        """Return whether `tracker_clock` holds another period; if so, use it up."""
         if self.tracker_clock < 0.999999 * period:
             return False
         self.tracker_clock -= period
         return True
 
     def perturb_and_observe(self, power: float) -> float:
-        """Go on while the power rises, and turn back when it does not."""
+        """Return the next move: on while the power rises, and back when it does not."""
         if power <= 0.0:
             # Past open circuit there is nothing to compare: head for a lower voltage.
             self.direction = -1.0
@@ -78,7 +81,7 @@ class Tracker(Model):
         return self.direction * self.tracker_step
 
     def fuzzy_move(self, power: float, voltage: float) -> float:
-        """A move sized by rules on the slope (ΔP/P)/(ΔV/V) and on its change; their weighted mean counts.
+        """Return a move sized by rules on the slope (ΔP/P)/(ΔV/V) and on its change, as their weighted mean.
 
         A pause follows each move. What the power does in it is the weather's, and is taken out of ΔP;
         otherwise the large moves would run away under a brightening sky.
@@ -113,3 +116,6 @@ class Tracker(Model):
             trim = self.trim * (1.0 + self.perturb_and_observe(power))
             self.trim = clip(trim, 1.0 - TRIM_RANGE, 1.0 + TRIM_RANGE)
         self.last_power = power
+
+    def reset_trim(self) -> None:
+        self.trim = 1.0

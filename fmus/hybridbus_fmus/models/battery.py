@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..capabilities import Storage
+from ..composition import part
 from ..declaration import choice, input_, output, parameter, shorthand, state
 from ..elements.bank.module import Module
 from ..elements.bank.protection import Protection
@@ -28,7 +29,7 @@ ROOM_TO_CHARGE, ROOM_TO_DISCHARGE = 0.98, 0.94
 USUAL_RATE = 0.2
 
 
-class Battery(Protection, Module, Store):
+class Battery(Store):
     """Battery bank with rate, cold, losses, charge stages and ageing; behind a converter or on the bus.
 
     For one module, with i positive on discharge and Q the capacity that age has left,
@@ -56,6 +57,9 @@ class Battery(Protection, Module, Store):
     presets = PRESETS
     preset_sources = SOURCES
     usual_preset = "lead_acid"
+
+    battery_module: Module = part(Module, takes_over="soc")
+    discharge_switch: Protection = part(Protection)
 
     energy: float = shorthand("J", "Nominal energy of the bank", sets="parallel")
     bank_capacity: float = shorthand("Ah", "Rated charge of the bank", sets="parallel", spelt="Ah")
@@ -102,29 +106,32 @@ class Battery(Protection, Module, Store):
 
     def configure(self, h: float) -> None:
         super().configure(h)
+        module = self.battery_module
         self.modules = self.series * self.parallel
         self.module_share = 1.0 / self.modules
         self.string_share = 1.0 / self.parallel
-        self.configure_module(h)
-        self.configure_protection()
-        rated_current = max(self.max_charge_current, self.max_discharge_current)
-        self.rate_converter(self.modules * self.module_voltage * rated_current)
-        if self.health > 0.0:
+        module.configure_module(h)
+        self.discharge_switch.configure_protection()
+        rated_current = max(module.max_charge_current, module.max_discharge_current)
+        self.rate_converter(self.modules * module.cell.module_voltage * rated_current)
+        if module.wear.health > 0.0:
             self.publish()
 
     def initialize(self) -> None:
-        self.start_module()
+        module = self.battery_module
+        module.start_module()
         self.publish()
-        self.energy_stored = self.modules * self.module_energy
+        self.energy_stored = self.modules * module.module_energy
         self.step(0.0, 0.0)
-        self.terminal_voltage = self.series * self.emf
+        self.terminal_voltage = self.series * module.cell.emf
 
     def publish(self) -> None:
-        """The outputs that change only with a tick."""
-        self.energy_capacity = self.modules * self.charge * self.full_area
-        self.soc_floor = max(self.soc_min, self.lowest_charge())
+        """Set the outputs that change only with a tick."""
+        module = self.battery_module
+        self.energy_capacity = self.modules * module.charge * module.cell.curve.full_area
+        self.soc_floor = max(module.soc_min, module.tanks.lowest_charge())
         if self.connection == DIRECT:
-            asked = self.charger_voltage() if self.connected >= 0.5 else self.stage_voltage
+            asked = module.charger_voltage() if self.connected >= 0.5 else module.stages.stage_voltage
             self.charge_voltage = self.series * asked
 
     def step(self, time: float, h: float) -> None:
@@ -134,6 +141,7 @@ class Battery(Protection, Module, Store):
             self.offer_through_converter(h)
 
     def settle(self) -> None:
+        module = self.battery_module
         h = self.offer_span
         if h <= 0.0:
             return
@@ -145,24 +153,28 @@ class Battery(Protection, Module, Store):
             self.charge_out += ampere_hours
         else:
             self.charge_in -= ampere_hours
-        before = self.module_energy
-        self.pass_current(current, voltage, h)
-        if self.is_tick_due():
-            self.tick(voltage)
+        before = module.module_energy
+        module.pass_current(current, voltage, h)
+        if module.is_tick_due():
+            module.tick(voltage)
             self.publish()
-        self.energy_loss += self.modules * (before - self.module_energy - voltage * current * h)
-        self.energy_stored = self.modules * self.module_energy
+        self.energy_loss += self.modules * (before - module.module_energy - voltage * current * h)
+        self.energy_stored = self.modules * module.module_energy
 
     def offer_through_converter(self, h: float) -> None:
-        self.draw_line(self.terminal_current * self.string_share, 0.0)
-        emf, resistance = self.emf, self.discharge_resistance
-        charge = self.most_charge = self.within_stage(self.charging_limit(ROOM_TO_CHARGE))
-        charging = emf + self.charge_resistance * charge
+        """Offer the powers that the cells allow in the coming step."""
+        module = self.battery_module
+        cell = module.cell
+        module.draw_line(self.terminal_current * self.string_share, 0.0)
+        emf, resistance = cell.emf, cell.discharge_resistance
+        charge = self.most_charge = module.within_stage(module.charging_limit(ROOM_TO_CHARGE))
+        charging = emf + cell.charge_resistance * charge
         # A lead-acid cell that can take no more rises to the charger's voltage.
-        self.at_brim = charge >= ROOM_TO_CHARGE * self.accepted_current > 0.0 and self.gassing_current > 0.0
+        is_full = charge >= ROOM_TO_CHARGE * module.accepted_current > 0.0
+        self.at_brim = is_full and module.side_reactions.gassing_current > 0.0
         if self.at_brim:
-            charging = max(self.stage_voltage, charging)
-        discharge, remaining = self.max_discharge_current, self.remaining_current(ROOM_TO_DISCHARGE)
+            charging = max(module.stages.stage_voltage, charging)
+        discharge, remaining = module.max_discharge_current, module.remaining_current(ROOM_TO_DISCHARGE)
         if LOWEST_CONVERSION_VOLTAGE * remaining < discharge:
             discharge = min(remaining / max(self.amperes_per_watt() * self.bus_nominal, 1.0), discharge)
         if 4.0 * resistance * discharge > emf:
@@ -173,38 +185,43 @@ class Battery(Protection, Module, Store):
         )
 
     def settle_cells(self) -> tuple[float, float]:
-        """One module's current and voltage behind the converter."""
+        """Return one module's current and voltage in the last step, behind the converter."""
+        cell = self.battery_module.cell
         power = self.settle_converter() * self.module_share
-        resistance = self.discharge_resistance if power > 0.0 else self.charge_resistance
-        current = current_for_power(power, self.emf, resistance)
+        resistance = cell.discharge_resistance if power > 0.0 else cell.charge_resistance
+        current = current_for_power(power, cell.emf, resistance)
         if self.at_brim and current < -self.most_charge:
             return -self.most_charge, -power / self.most_charge
         # A jump of the bus can ask for more than the maximum power; it is given at half the emf.
-        return current, max(self.emf - resistance * current, 0.5 * self.emf)
+        return current, max(cell.emf - resistance * current, 0.5 * cell.emf)
 
     def offer_terminals(self, h: float) -> None:
-        """An offer has one slope, so it takes that of the direction which the rest of the bus foretells."""
+        """Offer the cells' own line. It has one slope: that of the direction which the bus foretells."""
+        module = self.battery_module
+        cell = module.cell
+        switch = self.discharge_switch
         last = self.terminal_current * self.string_share
-        self.draw_line(last, self.terminal_voltage / self.series)
+        module.draw_line(last, self.terminal_voltage / self.series)
         charging = self.surplus_current > 0.0 if self.surplus_current != 0.0 else last < 0.0
         is_unsure = self.unsure_current != 0.0 and h >= SHORTEST_DIP
-        if is_unsure and 0.0 < HELD_ABOVE * self.series * self.stage_voltage < self.voltage:
+        if is_unsure and 0.0 < HELD_ABOVE * self.series * module.stages.stage_voltage < self.voltage:
             # A charger that holds the voltage will give more than it did, if more is asked.
             charging = True
-        self.step_emf = self.emf
-        self.step_resistance = self.charge_resistance if charging else self.discharge_resistance
+        self.step_emf = cell.emf
+        self.step_resistance = cell.charge_resistance if charging else cell.discharge_resistance
         if charging and is_unsure:
             self.allow_for_lost_supply(-last)
-        self.earlier_stage_voltage = self.stage_voltage
+        self.earlier_stage_voltage = module.stages.stage_voltage
         forced = 0.0 < FORCED_ABOVE * self.charge_voltage < self.voltage
-        charge = self.charging_limit(1.0, self.surge_allowance(forced, -last > 1.001 * self.bulk_current, h))
-        at_stage = self.within_stage(min(charge, self.bulk_current))
-        self.at_brim = self.stage_voltage > 0.0 and self.accepted_current <= charge
-        if not charging and at_stage < min(charge, self.bulk_current):
+        surge = switch.surge_allowance(forced, -last > 1.001 * module.bulk_current, h)
+        charge = module.charging_limit(1.0, surge)
+        at_stage = module.within_stage(min(charge, module.bulk_current))
+        self.at_brim = module.stages.stage_voltage > 0.0 and module.accepted_current <= charge
+        if not charging and at_stage < min(charge, module.bulk_current):
             # If a charge comes after all, this slope would let in far more than a nearly full bank takes.
             charge, self.at_brim = at_stage, True
-        remaining = self.remaining_current(1.0)
-        discharge = self.protected_current(self.max_discharge_current, self.step_length)
+        remaining = module.remaining_current(1.0)
+        discharge = switch.protected_current(module.max_discharge_current, module.step_length)
         self.running_out = remaining < discharge
         conductance = self.parallel / (self.series * self.step_resistance)
         current = conductance * (self.series * self.step_emf - self.voltage)
@@ -212,33 +229,37 @@ class Battery(Protection, Module, Store):
             current, conductance, -charge * self.parallel, min(remaining, discharge) * self.parallel, h
         )
         self.settled_current_min = max(self.current_min, -at_stage * self.parallel)
-        self.settled_current_max = min(self.current_max, self.max_discharge_current * self.parallel)
+        self.settled_current_max = min(self.current_max, module.max_discharge_current * self.parallel)
 
     def allow_for_lost_supply(self, last_charge: float) -> None:
-        """A nearly full bank's slope in charge would let the bus collapse, should the charger stop.
+        """Turn the line about the present voltage, to meet the discharge that a lost charger would cause.
 
-        So the line turns about the present voltage, to meet the discharge that would then be asked for.
+        A nearly full bank's slope in charge would otherwise let the bus collapse.
         Turning about the last current instead would be unstable against a charger that holds the voltage.
         """
+        module = self.battery_module
+        cell = module.cell
         discharge = (self.unsure_current - self.surplus_current) * self.string_share
-        dip = (self.charge_resistance - self.discharge_resistance) * discharge
-        if discharge <= 0.0 or dip <= LARGEST_DIP * self.emf:
+        dip = (cell.charge_resistance - cell.discharge_resistance) * discharge
+        if discharge <= 0.0 or dip <= LARGEST_DIP * cell.emf:
             return
         voltage = self.voltage / self.series
-        driven = self.emf + self.charge_resistance * self.within_stage(last_charge)
-        if last_charge > 0.25 * discharge and driven - voltage > 2.0 * (voltage - self.emf) > 0.0:
+        driven = cell.emf + cell.charge_resistance * module.within_stage(last_charge)
+        if last_charge > 0.25 * discharge and driven - voltage > 2.0 * (voltage - cell.emf) > 0.0:
             # A charger that sets the current would take many steps to raise the voltage.
             voltage = driven
-        if self.stage_voltage < self.earlier_stage_voltage:
-            voltage = min(voltage, self.stage_voltage)
-        fall = self.discharge_resistance * discharge
-        rise = max(voltage - self.emf, -0.5 * fall)
-        charge = rise / self.charge_resistance
+        if module.stages.stage_voltage < self.earlier_stage_voltage:
+            voltage = min(voltage, module.stages.stage_voltage)
+        fall = cell.discharge_resistance * discharge
+        rise = max(voltage - cell.emf, -0.5 * fall)
+        charge = rise / cell.charge_resistance
         self.step_resistance = (rise + fall) / (charge + discharge)
-        self.step_emf = self.emf + rise - self.step_resistance * charge
+        self.step_emf = cell.emf + rise - self.step_resistance * charge
 
     def settle_terminals(self, h: float) -> tuple[float, float]:
-        """One module's current and voltage on the bus. At a limit, the protection takes up the difference."""
+        """Return one module's current and voltage on the bus. At a limit, the protection takes the rest."""
+        module = self.battery_module
+        switch = self.discharge_switch
         delivered = self.delivered_current()
         current = delivered * self.string_share
         voltage = self.step_emf - self.step_resistance * current
@@ -246,10 +267,11 @@ class Battery(Protection, Module, Store):
             voltage = self.voltage / self.series
         self.energy_loss += (self.series * voltage - self.voltage) * delivered * h
         if self.running_out and delivered >= self.current_max and self.series * voltage > self.voltage:
-            self.open_when_empty(self.soc - current * self.soc_per_ampere, self.soc_max)
-        self.watch_current(current, self.max_discharge_current, h)
-        if self.discharge_blocked > 0.0:
-            self.try_to_close(self.soc - self.main_reaction(current) * self.soc_per_ampere, h)
+            switch.open_when_empty(module.soc - current * module.soc_per_ampere, module.soc_max)
+        switch.watch_current(current, module.max_discharge_current, h)
+        if switch.discharge_blocked > 0.0:
+            drawn = module.side_reactions.main_reaction(current) * module.soc_per_ampere
+            switch.try_to_close(module.soc - drawn, h)
         return current, voltage
 
     @classmethod

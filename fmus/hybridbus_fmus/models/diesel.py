@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from ..capabilities import DIESEL, Fuel, Generator
+from ..composition import part
 from ..declaration import input_, output, parameter, shorthand, state, threshold
 from ..elements.bus_unit import BusUnit
 from ..elements.charging import SUPPLYING, bank_setpoint
@@ -11,6 +12,7 @@ from ..elements.derating import DATASHEET, DATASHEET_KEYS, Derating, check_derat
 from ..elements.fuel import FuelUse, check_fuel_curve, fuel_parameters
 from ..elements.integrator import limited_integral
 from ..elements.numerics import UNLIMITED_CURRENT, clip, lag_gain
+from ..elements.start_sequence import StartSequence
 from ..idle import Idle, declare_idle
 
 SECONDS_PER_HOUR = 3600.0
@@ -20,7 +22,7 @@ SINK_SHARE = 0.98
 GAIN_REFERENCE_VOLTAGE = 110.0
 
 
-class Diesel(Derating, FuelUse, BusUnit):
+class Diesel(BusUnit):
     """Diesel set: a first-order engine under PI control of the bus voltage. It never absorbs.
 
         τ·di/dt = clip(i_ref + K_p·e + K_i·∫e dt, i_min, i_max) − i,    e = setpoint·V_nominal − v
@@ -39,6 +41,9 @@ class Diesel(Derating, FuelUse, BusUnit):
     name = "diesel"
     role = "diesel"
     burns: ClassVar[Fuel] = DIESEL
+
+    fuel_use: FuelUse = part(FuelUse)
+    site_derating: Derating = part(Derating)
 
     rated_power: float = parameter(
         3000.0, "W", "Highest power of the alternator", positive=True, tunable=True
@@ -62,9 +67,6 @@ class Diesel(Derating, FuelUse, BusUnit):
     minimum_load: float = parameter(
         0.3, "1", "Lowest power while running, over the highest", minimum=0.0, maximum=1.0, tunable=True
     )
-    start_delay: float = parameter(10.0, "s", "Time from a start request to power", minimum=0.0)
-    minimum_run_time: float = parameter(1800.0, "s", "Shortest run after a start", minimum=0.0)
-    minimum_stop_time: float = parameter(0.0, "s", "Shortest rest before the next start begins", minimum=0.0)
 
     run: float = input_(1.0, "1", "1 to run, 0 to stop", minimum=0.0, maximum=1.0)
     current_reference: float = input_(0.0, "A", "Current asked for by a controller")
@@ -77,7 +79,8 @@ class Diesel(Derating, FuelUse, BusUnit):
     bank_setpoint: float = bank_setpoint()
 
     available_power: float = output("W", "Power into the bus at full load, running or not; zero if tripped")
-    running: float = output("1", "Share of the step for which the set runs", recorded=True)
+    # Declared here, its output `running` keeps its value reference.
+    start_sequence: StartSequence = part(StartSequence)
     range_min: float = output("A", "Current at minimum load; zero while stopped")
     range_max: float = output("A", "Current at full load; zero while stopped")
     fuel: float = output("l", "Fuel used", recorded=True, late=True)
@@ -96,11 +99,7 @@ class Diesel(Derating, FuelUse, BusUnit):
     command_min: float = state()
     command_max: float = state()
     on_ballast: bool = state(False)
-    starting_time: float = state()
-    time_since_start: float = state()
-    rest_left: float = state()
     full_power: float = state()
-    new_starts: float = state()
     made_per_watt: float = state()
 
     idle = declare_idle(
@@ -118,7 +117,7 @@ class Diesel(Derating, FuelUse, BusUnit):
         self.rate_for_site()
 
     def initialize(self) -> None:
-        self.running = 1.0 if self.run >= 0.5 and self.connected >= 0.5 else 0.0
+        self.start_sequence.initialize(self.run >= 0.5 and self.connected >= 0.5)
         self.set_command_range()
         self.engine_current = clip(self.initial_current, self.command_min, self.command_max)
         self.integral = self.engine_current - self.feedforward
@@ -127,22 +126,21 @@ class Diesel(Derating, FuelUse, BusUnit):
     def settle(self) -> None:
         h = self.offer_span
         self.engine_current = self.delivered_current()
-        if self.running <= 0.0:
+        running = self.start_sequence.running
+        if running <= 0.0:
             return
         power = self.engine_current * self.voltage
         if self.on_ballast:
-            wasted = max(self.minimum_load * self.full_power * self.running - power, 0.0)
+            wasted = max(self.minimum_load * self.full_power * running - power, 0.0)
             self.energy_curtailed += wasted * h
             power += wasted
         made = power * self.made_per_watt
         self.energy_source += made * h
         self.energy_loss += (made - power) * h
-        self.run_time += self.running * h
-        self.fuel += self.litres_per_hour(made, self.rated_power, self.running) * (
-            h * (1.0 / SECONDS_PER_HOUR)
-        )
-        self.starts += self.new_starts
-        self.new_starts = 0.0
+        self.run_time += running * h
+        flow = self.fuel_use.litres_per_hour(made, self.rated_power, running)
+        self.fuel += flow * (h * (1.0 / SECONDS_PER_HOUR))
+        self.starts += self.start_sequence.take_new_starts()
         self.integrate_error(h)
 
     def integrate_error(self, h: float) -> None:
@@ -156,10 +154,10 @@ class Diesel(Derating, FuelUse, BusUnit):
 
     def step(self, time: float, h: float) -> None:
         self.sequence(h)
-        if self.site_has_moved():
+        if self.site_derating.site_has_moved():
             self.rate_for_site()
         self.set_command_range()
-        if self.running <= 0.0 or self.voltage > self.block_above * self.bus_nominal:
+        if self.start_sequence.running <= 0.0 or self.voltage > self.block_above * self.bus_nominal:
             self.integral = 0.0
             self.offer(0.0, 0.0, 0.0, 0.0, h)
             return
@@ -180,52 +178,30 @@ class Diesel(Derating, FuelUse, BusUnit):
         )
 
     def sequence(self, h: float) -> None:
-        """Start and stop. A start delay that ends inside the step leaves a part of it to run in."""
+        """Start and stop, by the manager's timing if there is one."""
         if self.duty > 0.0 and self.run >= 0.5 and self.connected >= 0.5:
-            # The manager has timed the step, with this set's delays.
-            self.running = min(self.duty, 1.0)
-            self.new_starts = self.planned_starts
-            self.time_since_start = self.minimum_run_time
-            self.rest_left = self.starting_time = 0.0
-        elif self.running > 0.0:
-            stops = self.connected < 0.5 or (self.run < 0.5 and self.has_run_enough(h))
-            self.running = 0.0 if stops else 1.0
-            self.time_since_start += h
-            if stops:
-                self.rest_left = self.minimum_stop_time - h
-        elif self.rest_left > 1e-6 * h:
-            self.rest_left -= h
-        elif self.connected >= 0.5 and (self.run >= 0.5 or self.starting_time > 0.0):
-            self.starting_time += h
-            overlap = self.starting_time - self.start_delay
-            if overlap > 1e-6 * h:
-                self.running = min(overlap / h, 1.0)
-                self.time_since_start = overlap
-                self.starting_time = 0.0
-                self.new_starts = 1.0
+            self.start_sequence.step_as_planned(self.duty, self.planned_starts)
         else:
-            self.starting_time = 0.0
-
-    def has_run_enough(self, h: float) -> bool:
-        return self.time_since_start >= self.minimum_run_time - 0.5 * h
+            self.start_sequence.step(self.run >= 0.5, self.connected >= 0.5, h)
 
     def rate_for_site(self) -> None:
-        self.follow_site()
-        self.full_power = self.rated_power * self.site_share * self.rectifier_efficiency
+        self.site_derating.follow_site()
+        self.full_power = self.rated_power * self.site_derating.site_share * self.rectifier_efficiency
 
     def set_command_range(self) -> None:
         self.available_power = self.full_power if self.connected >= 0.5 else 0.0
-        if self.running <= 0.0:
+        running = self.start_sequence.running
+        if running <= 0.0:
             self.range_min = self.range_max = 0.0
             return
-        highest = self.full_power * self.running * self.amperes_per_watt()
+        highest = self.full_power * running * self.amperes_per_watt()
         lowest = self.minimum_load * highest
         self.range_min = lowest
         self.range_max = highest
         self.command_max = highest
         sink = SINK_SHARE * self.sink_current if self.sink_current > 0.0 else 0.0
         self.on_ballast = lowest > sink
-        self.feedforward = clip(self.current_reference * self.running, 0.0, highest)
+        self.feedforward = clip(self.current_reference * running, 0.0, highest)
         self.target_voltage = self.setpoint * self.bus_nominal
         if self.bank_setpoint > 0.0:
             self.target_voltage = SUPPLYING * self.bank_setpoint
@@ -269,6 +245,10 @@ class Diesel(Derating, FuelUse, BusUnit):
         if any(key in given for key in DATASHEET_KEYS):
             derived["derating"] = DATASHEET
         return derived
+
+    @classmethod
+    def implied_keys(cls, table: Mapping[str, Any]) -> dict[str, Any]:
+        return Derating.implied_keys(table)
 
     @classmethod
     def check_keys(cls, given: Mapping[str, Any]) -> list[tuple[str, str]]:

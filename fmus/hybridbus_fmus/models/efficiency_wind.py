@@ -4,13 +4,14 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from ..composition import part
 from ..declaration import input_, parameter, state
 from ..elements.air_density import AirDensity
 from ..elements.source import Source
 from ..elements.turbine_settings import check_wind_range, size_ratio
 
 
-class EfficiencyWind(AirDensity, Source):
+class EfficiencyWind(Source):
     """Wind turbine as a chain of constant efficiencies, with no dynamics.
 
     After Icaza (2018), eqs. (15) and (16):
@@ -22,6 +23,8 @@ class EfficiencyWind(AirDensity, Source):
 
     name = "efficiency_wind"
     role = "wind"
+
+    site_air: AirDensity = part(AirDensity)
 
     rated_power: float = parameter(1900.0, "W", "Highest power into the bus", positive=True)
     radius: float = parameter(1.958, "m", "Rotor radius; by default rated power is at 9 m/s", positive=True)
@@ -40,7 +43,8 @@ class EfficiencyWind(AirDensity, Source):
 
     def configure(self, h: float) -> None:
         super().configure(h)
-        self.power_per_wind = 0.5 * self.power_coefficient * self.density * math.pi * self.radius**2
+        self.site_air.configure(h)
+        self.power_per_wind = 0.5 * self.power_coefficient * self.site_air.density * math.pi * self.radius**2
         self.drive_efficiency = self.mechanical_efficiency * self.gear_efficiency * self.generator_efficiency
         self.most_captured = self.rated_power / (self.drive_efficiency * self.efficiency)
 
@@ -48,7 +52,7 @@ class EfficiencyWind(AirDensity, Source):
         self.step(0.0, 0.0)
 
     def step(self, time: float, h: float) -> None:
-        if self.density_has_moved():
+        if self.site_air.density_has_moved():
             self.configure(h)
         wind = self.wind_speed
         captured = 0.0

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..capabilities import Exchange
+from ..composition import part
 from ..declaration import input_, output, parameter, state, threshold
 from ..elements.bus_unit import BusUnit
 from ..elements.charging import SUPPLYING, bank_setpoint
@@ -25,7 +26,7 @@ LOCKED_ANGLE = 0.1
 BLOCKED, DETAILED, SETTLED = 0, 1, 2
 
 
-class GridInverter(CurrentLoops, BusUnit):
+class GridInverter(BusUnit):
     """Grid inverter: an averaged three-phase bridge that holds the bus by exporting and importing.
 
     A phase-locked loop aligns a dq frame with the grid. An outer PI controller on the bus voltage asks for
@@ -45,6 +46,8 @@ class GridInverter(CurrentLoops, BusUnit):
 
     name = "grid_inverter"
     role = "grid"
+
+    current_loops: CurrentLoops = part(CurrentLoops)
 
     rated_power: float = parameter(12000.0, "VA", "Apparent power at nominal grid voltage", positive=True)
     nominal_grid_voltage: float = parameter(400.0, "V", "Nominal line voltage, rms", positive=True)
@@ -105,31 +108,32 @@ class GridInverter(CurrentLoops, BusUnit):
 
     def configure(self, h: float) -> None:
         super().configure(h)
+        loops = self.current_loops
         self.nominal_peak = PHASE_PEAK * self.turns_ratio * self.nominal_grid_voltage
         self.rated_current = self.rated_power / (1.5 * self.nominal_peak)
         current = self.import_limit * self.rated_current
         self.import_efficiency = self.efficiency * (
-            1.0 - self.filter_resistance * current / self.nominal_peak
+            1.0 - loops.filter_resistance * current / self.nominal_peak
         )
         self.import_power = self.import_limit * self.rated_power * self.import_efficiency
-        lags = h / self.current_time_constant
+        lags = h / loops.current_time_constant
         self.substeps = (
             int(lags * SUBSTEPS_PER_LAG + 0.999) if lags < 1.000001 * LONGEST_DETAILED_STEP else -1
         )
 
     def initialize(self) -> None:
-        self.lock()
+        self.current_loops.pll.lock()
         self.healthy_time = self.reconnect_delay
         self.step(0.0, 0.0)
 
     def step(self, time: float, h: float) -> None:
-        self.grid_peak = self.nominal_peak * self.grid_voltage
-        self.bridge_limit = MODULATION_LIMIT * self.voltage
-        self.grid_power = self.grid_reactive = self.filter_loss = self.bridge_power = 0.0
+        loops = self.current_loops
+        loops.begin_step(self.nominal_peak * self.grid_voltage, MODULATION_LIMIT * self.voltage)
+        self.bridge_power = 0.0
         self.mode = self.choose_mode(h)
         self.online = 0.0 if self.mode == BLOCKED else 1.0
         if self.mode == BLOCKED:
-            self.interrupt(h)
+            loops.interrupt(h)
             self.link_integral = 0.0
             self.offer(0.0, 0.0, 0.0, 0.0, h)
             return
@@ -151,25 +155,27 @@ class GridInverter(CurrentLoops, BusUnit):
 
     def has_headroom(self) -> bool:
         """Whether the link is high enough for the bridge to control its current."""
-        return self.reachable_quadrature(0.0, 0.0) < 0.5 * self.rated_current
+        return self.current_loops.reachable_quadrature(0.0, 0.0) < 0.5 * self.rated_current
 
     def choose_mode(self, h: float) -> int:
+        pll = self.current_loops.pll
         level = self.grid_voltage
         if self.connected < 0.5 or level < self.trip_below or level > self.trip_above:
             self.healthy_time = 0.0
-            self.drift(h)
+            pll.drift(h)
             return BLOCKED
         self.healthy_time += h
         if self.online == 1.0 and self.substeps > 0 and self.has_headroom():
             return DETAILED
-        self.follow_grid(h)
-        ready = self.healthy_time >= self.reconnect_delay and abs(self.pll_error) < LOCKED_ANGLE
+        pll.follow_grid(h)
+        ready = self.healthy_time >= self.reconnect_delay and abs(pll.pll_error) < LOCKED_ANGLE
         return SETTLED if ready or self.online == 1.0 else BLOCKED
 
     def link_current(self, share: float) -> float:
         """The current drawn from the link when this share of the rated current flows to the grid."""
+        loops = self.current_loops
         current = share * self.rated_current
-        power = 1.5 * (self.grid_peak + self.filter_resistance * current) * current
+        power = 1.5 * (loops.grid_peak + loops.filter_resistance * current) * current
         return self.link_power(power) * self.amperes_per_watt()
 
     def link_power(self, bridge_power: float) -> float:
@@ -179,22 +185,25 @@ class GridInverter(CurrentLoops, BusUnit):
         return link_power * self.efficiency if link_power > 0.0 else link_power / self.efficiency
 
     def direct_reference(self, bridge_power: float) -> float:
-        direct = current_for_power(bridge_power / 1.5, self.grid_peak, -self.filter_resistance)
+        loops = self.current_loops
+        direct = current_for_power(bridge_power / 1.5, loops.grid_peak, -loops.filter_resistance)
         return clip(direct, -self.rated_current, self.rated_current)
 
     def quadrature_reference(self, direct: float) -> float:
+        loops = self.current_loops
         room = math.sqrt(self.rated_current * self.rated_current - direct * direct)
-        wanted = clip(-self.reactive_setpoint / (1.5 * self.grid_peak), -room, room)
-        return min(self.reachable_quadrature(direct, wanted), room)
+        wanted = clip(-self.reactive_setpoint / (1.5 * loops.grid_peak), -room, room)
+        return min(loops.reachable_quadrature(direct, wanted), room)
 
     def run_loops(self, link_current: float, h: float) -> None:
         """Sub-step at the present bus voltage. What the bus then takes more or less goes to the buffer."""
+        loops = self.current_loops
         direct = self.direct_reference(self.power_at_bridge(link_current * self.voltage))
         quadrature = self.quadrature_reference(direct)
         share = 1.0 / self.substeps
         for _ in range(self.substeps):
-            self.follow_grid(share * h)
-            self.bridge_power += share * self.regulate(direct, quadrature, share * h, share)
+            loops.pll.follow_grid(share * h)
+            self.bridge_power += share * loops.regulate(direct, quadrature, share * h, share)
         current = (BUFFER_RELEASE * self.buffer / h - self.link_power(self.bridge_power)) / self.voltage
         self.offer(current, 0.0, current, current, h)
 
@@ -207,7 +216,7 @@ class GridInverter(CurrentLoops, BusUnit):
             self.bridge_power = self.power_at_bridge(drawn)
             direct = self.direct_reference(self.bridge_power)
             quadrature = self.quadrature_reference(direct) if self.has_headroom() else 0.0
-            self.carry(self.bridge_power, quadrature, h)
+            self.current_loops.carry(self.bridge_power, quadrature, h)
         elif self.mode == DETAILED:
             self.buffer += (drawn - self.link_power(self.bridge_power)) * h
         if self.mode != BLOCKED:
@@ -219,19 +228,19 @@ class GridInverter(CurrentLoops, BusUnit):
         self.book(h)
 
     def book(self, h: float) -> None:
-        self.active_power = self.grid_power
-        self.reactive_power = self.grid_reactive
-        self.current_d = self.filter_d
-        self.current_q = self.filter_q
-        self.modulation = self.bridge_peak / self.bridge_limit if self.bridge_limit > 0.0 else 0.0
-        if self.grid_power > 0.0:
-            self.energy_exported += self.grid_power * h
+        loops = self.current_loops
+        self.active_power = loops.grid_power
+        self.reactive_power = loops.grid_reactive
+        loops.end_step()
+        self.modulation = loops.bridge_peak / loops.bridge_limit if loops.bridge_limit > 0.0 else 0.0
+        if loops.grid_power > 0.0:
+            self.energy_exported += loops.grid_power * h
         else:
-            self.energy_imported -= self.grid_power * h
+            self.energy_imported -= loops.grid_power * h
         self.energy_consumed = self.energy_exported
         self.energy_source = self.energy_imported
-        self.energy_loss += (self.filter_loss + self.link_power(self.bridge_power) - self.bridge_power) * h
-        self.energy_stored = self.magnetic_energy() + self.buffer
+        self.energy_loss += (loops.filter_loss + self.link_power(self.bridge_power) - self.bridge_power) * h
+        self.energy_stored = loops.magnetic_energy() + self.buffer
 
     @classmethod
     def capability(cls, values: Mapping[str, Any]) -> Exchange:

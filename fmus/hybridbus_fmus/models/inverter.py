@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..capabilities import Demand
+from ..composition import part
 from ..datasheets import MOST_POINTS
 from ..declaration import choice, input_, output, parameter, shorthand, state, table
 from ..elements.consumer import TRICKLE, Consumer
@@ -17,7 +18,7 @@ SINGLE, THREE = 1, 2
 ROUNDING = 1e-12
 
 
-class Inverter(Overload, Consumer):
+class Inverter(Consumer):
     """Stand-alone inverter feeding an AC load: efficiency, standby loss, power factor and rating.
 
     After Icaza (2018), eqs. (30) and (31):
@@ -34,6 +35,8 @@ class Inverter(Overload, Consumer):
 
     name = "inverter"
     role = "load"
+
+    overload_guard: Overload = part(Overload)
 
     rated_power: float = parameter(1500.0, "VA", "Highest apparent power", positive=True, tunable=True)
     active_power: float = shorthand("W", "Rating at power_factor", sets="rated_power", spelt="W")
@@ -91,21 +94,22 @@ class Inverter(Overload, Consumer):
 
     def step(self, time: float, h: float) -> None:
         """Plan the step as a share at the demand or the surge rating, and the rest limited or tripped."""
+        guard = self.overload_guard
         demand = max(self.power, 0.0) if self.connected >= 0.5 else 0.0
         self.ac_demand = demand
         wanted = demand if self.enabled >= 0.5 else 0.0
         full_load = self.rated_power * self.power_factor
-        apparent = 0.0 if self.latch_open else wanted / self.power_factor
-        share = self.share_in_full(apparent, self.rated_power * (1.0 + ROUNDING), h)
-        highest = min(wanted, max(full_load, self.surge_power * self.power_factor) * (1.0 + ROUNDING))
+        apparent = 0.0 if self.disconnect_switch.latch_open else wanted / self.power_factor
+        share = guard.share_in_full(apparent, self.rated_power * (1.0 + ROUNDING), h)
+        highest = min(wanted, max(full_load, guard.surge_power * self.power_factor) * (1.0 + ROUNDING))
         self.ac_offered = share * highest
         drawn = share * self.dc_power(highest)
         if share < 1.0:
-            rest = min(wanted, full_load) if self.on_overload == LIMIT else 0.0
+            rest = min(wanted, full_load) if guard.on_overload == LIMIT else 0.0
             self.ac_offered += (1.0 - share) * rest
             drawn += (1.0 - share) * self.dc_power(rest)
         self.whole_share = share if highest == demand else 0.0
-        self.running_share = 1.0 if self.on_overload == LIMIT else share
+        self.running_share = 1.0 if guard.on_overload == LIMIT else share
         self.marginal_efficiency = self.efficiency if self.curve_points < 2 and self.ac_offered > 0.0 else 0.0
         if self.curve_points >= 2 and drawn > self.standby_power:
             self.marginal_efficiency = self.ac_offered / (drawn - self.standby_power)
@@ -124,9 +128,8 @@ class Inverter(Overload, Consumer):
         self.reactive_power = served * self.reactive_share
         self.energy_consumed += served * h
         self.energy_loss += (drawn - served) * h
-        self.trips += self.new_trips
-        if self.demand > 0.0 and self.ac_demand > 0.0:
-            self.overload_time += (1.0 - self.whole_share) * time_on * h
+        is_asked = self.demand > 0.0 and self.ac_demand > 0.0
+        self.overload_guard.book_overload((1.0 - self.whole_share) * time_on * h if is_asked else 0.0)
         whole = 0.0 if current > self.current_min and not self.latches else self.whole_share * time_on
         if whole < 1.0 and served < self.ac_demand:
             self.energy_unserved += (self.ac_demand - served) * h

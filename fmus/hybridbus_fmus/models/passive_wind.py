@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from ..composition import part
 from ..declaration import choice, input_, output, parameter, state
 from ..elements.air_density import AirDensity
 from ..elements.shaft import Shaft
@@ -31,7 +32,7 @@ def power_coefficient(tip_speed_ratio: float) -> float:
     return value if value > 0.0 else 0.0
 
 
-class PassiveWind(AirDensity, Shaft):
+class PassiveWind(Shaft):
     """Passive wind turbine: rotor, permanent-magnet generator and diode bridge, with no tracker.
 
     After Belouda et al. (2011). The rotor obeys J·dΩ/dt = ½·ρ·π·R²·Cp(λ)·W³/Ω − T − T_iron − f·Ω, with a
@@ -53,6 +54,8 @@ class PassiveWind(AirDensity, Shaft):
     role = "wind"
     presets = PRESETS
     preset_sources = SOURCES
+
+    site_air: AirDensity = part(AirDensity)
 
     form: int = choice(("mixed_reduced", "dynamic"), "Without or with the winding's electrical transient")
     rated_power: float = parameter(SMALL["rated_power"], "W", "Nameplate at 12 m/s; no limit", positive=True)
@@ -101,7 +104,8 @@ class PassiveWind(AirDensity, Shaft):
 
     def configure(self, h: float) -> None:
         super().configure(h)
-        self.torque_per_wind = 0.5 * self.density * math.pi * self.radius**3
+        self.site_air.configure(h)
+        self.torque_per_wind = 0.5 * self.site_air.density * math.pi * self.radius**3
         emf_constant, overlap = bridge_constants(self.pole_pairs, self.flux, self.stator_inductance)
         self.emf_constant = emf_constant
         self.overlap = overlap
@@ -144,7 +148,7 @@ class PassiveWind(AirDensity, Shaft):
         return (opposing + self.loop_resistance * current) * current / speed
 
     def step(self, time: float, h: float) -> None:
-        if self.density_has_moved():
+        if self.site_air.density_has_moved():
             self.configure(h)
         wind = self.wind_speed if self.wind_speed > 1e-6 else 1e-6
         self.wind_torque = self.torque_per_wind * wind * wind

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..capabilities import Renewable
+from ..composition import part
 from ..declaration import choice, input_, output, parameter, shorthand, state
 from ..elements.array_losses import LossyArray
 from ..elements.best_point import CarriedBestPoint
@@ -19,7 +20,7 @@ MOST_MOVES_PER_STEP = 20
 DARKNESS = 1e-3
 
 
-class PvArray(Tracker, CarriedBestPoint, LossyArray):
+class PvArray(LossyArray):
     """PV array: one- or two-diode modules, cell temperature, tracker and averaged converter.
 
     Each module gives I = I_ph − I_sat·(exp((V + I·R_s)/a) − 1) − (V + I·R_s)/R_sh, with the parameters
@@ -41,6 +42,9 @@ class PvArray(Tracker, CarriedBestPoint, LossyArray):
     role = "solar"
     presets = PRESETS
     preset_sources = SOURCES
+
+    solar_module: CarriedBestPoint = part(CarriedBestPoint)
+    power_tracker: Tracker = part(Tracker)
 
     rated_power: float = shorthand("W", "Array power at 1000 W/m², 25 °C", sets="parallel")
     series: int = parameter(4, "1", "Modules in each string", minimum=1)
@@ -81,7 +85,7 @@ class PvArray(Tracker, CarriedBestPoint, LossyArray):
         super().configure(h)
         self.heating = (self.noct - 20.0) / 800.0
         self.thermal_gain = lag_gain(h, self.thermal_time_constant)
-        self.unhindered = self.tracker == IDEAL and self.converter == BUCK_BOOST
+        self.unhindered = self.tracker == IDEAL and self.power_tracker.converter == BUCK_BOOST
 
     def initialize(self) -> None:
         self.cell_temperature = self.air_temperature + self.heating * max(self.irradiance, 0.0)
@@ -93,14 +97,16 @@ class PvArray(Tracker, CarriedBestPoint, LossyArray):
         self.operate(time, h)
 
     def operate(self, time: float, h: float) -> None:
+        module = self.solar_module
         voltage = current = 0.0
         if self.irradiance <= DARKNESS:
             self.duty = 0.0
         elif self.unhindered:
-            voltage, current = self.carried_best_point(self.irradiance, self.cell_temperature)
+            voltage, current = module.carried_best_point(self.irradiance, self.cell_temperature)
         else:
-            self.expose(self.irradiance, self.cell_temperature)
-            if self.tracker == IDEAL or self.duty == 0.0 or h > MOST_MOVES_PER_STEP * self.tracker_period:
+            module.expose(self.irradiance, self.cell_temperature)
+            is_settled = h > MOST_MOVES_PER_STEP * self.power_tracker.tracker_period
+            if self.tracker == IDEAL or self.duty == 0.0 or is_settled:
                 voltage, current = self.reachable_best_point()
             else:
                 voltage, current = self.track(h)
@@ -113,49 +119,54 @@ class PvArray(Tracker, CarriedBestPoint, LossyArray):
         return max(self.voltage, self.voltage_floor) / self.series
 
     def reachable_best_point(self) -> tuple[float, float]:
-        voltage, current = self.best_point()
+        module = self.solar_module
+        voltage, current = module.best_point()
         bus = self.bus_voltage_per_module()
-        self.duty = self.allowed_duty(bus / voltage)
+        self.duty = self.power_tracker.allowed_duty(bus / voltage)
         self.voltage_reference = bus / self.duty
         if self.duty == 1.0:
-            return bus, self.current_at(bus)
+            return bus, module.current_at(bus)
         return voltage, current
 
     def track(self, h: float) -> tuple[float, float]:
+        tracker = self.power_tracker
         bus = self.bus_voltage_per_module()
-        self.tracker_clock += h
+        tracker.advance_tracker_clock(h)
         if self.tracker == POWER_LINE:
             return self.follow_power_line(bus)
         if self.tracker != CURRENT_ONLY:
             # These trackers hold the array's voltage, whatever the bus does.
-            self.duty = self.allowed_duty(bus / self.voltage_reference)
-        while self.move_due(self.tracker_period):
-            self.duty = self.allowed_duty(self.moved_duty(bus / self.duty))
+            self.duty = tracker.allowed_duty(bus / self.voltage_reference)
+        while tracker.move_due(tracker.tracker_period):
+            self.duty = tracker.allowed_duty(self.moved_duty(bus / self.duty))
             self.voltage_reference = bus / self.duty
-        return bus / self.duty, self.current_at(bus / self.duty)
+        return bus / self.duty, self.solar_module.current_at(bus / self.duty)
 
     def moved_duty(self, voltage: float) -> float:
-        current = self.current_at(voltage)
+        tracker = self.power_tracker
+        current = self.solar_module.current_at(voltage)
         if self.tracker == CURRENT_ONLY:
-            return self.duty * (1.0 - self.perturb_and_observe(current / self.duty))
+            return self.duty * (1.0 - tracker.perturb_and_observe(current / self.duty))
         if self.tracker == FUZZY:
-            return self.duty / (1.0 + self.fuzzy_move(voltage * current, voltage))
-        return self.duty / (1.0 + self.perturb_and_observe(voltage * current))
+            return self.duty / (1.0 + tracker.fuzzy_move(voltage * current, voltage))
+        return self.duty / (1.0 + tracker.perturb_and_observe(voltage * current))
 
     def follow_power_line(self, bus: float) -> tuple[float, float]:
         """The converter's fast loop settles, within the step, where the line crosses the array's curve."""
-        voltage = bus / self.allowed_duty(bus / self.voltage_reference)
-        current = self.current_at(voltage)
+        module = self.solar_module
+        tracker = self.power_tracker
+        voltage = bus / tracker.allowed_duty(bus / self.voltage_reference)
+        current = module.current_at(voltage)
         for _ in range(30):
-            wanted = self.trim * self.power_line(current) if current > 1e-9 else 0.8 * voltage
-            change = bus / self.allowed_duty(bus / wanted) - voltage
+            wanted = tracker.trim * module.power_line(current) if current > 1e-9 else 0.8 * voltage
+            change = bus / tracker.allowed_duty(bus / wanted) - voltage
             if abs(change) < 1e-4 * voltage:
                 break
             voltage += change
-            current = self.current_at(voltage)
+            current = module.current_at(voltage)
         self.voltage_reference = voltage
-        while self.move_due(self.trim_period):
-            self.adjust_trim(voltage * current)
+        while tracker.move_due(tracker.trim_period):
+            tracker.adjust_trim(voltage * current)
         return voltage, current
 
     @classmethod

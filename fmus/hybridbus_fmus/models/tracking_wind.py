@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..composition import part
 from ..declaration import choice, input_, output, parameter, state
 from ..elements.numerics import clip, current_for_power, lag_gain
 from ..elements.pitch import PitchControl
@@ -45,7 +46,14 @@ SIZE_EXPONENTS = {
 }
 
 
-class TrackingWind(Tracker, PitchControl, Shaft):
+class RotorTracker(Tracker):
+    """A tracker that moves slowly enough for a rotor to follow."""
+
+    tracker_period: float = parameter(0.5, "s", "Time between hill-climbing moves", positive=True)
+    tracker_step: float = parameter(0.01, "1", "Size of a move, over the voltage", positive=True, maximum=0.2)
+
+
+class TrackingWind(Shaft):
     """Wind turbine with pitch control, a geared DC or permanent-magnet generator, and a sensorless tracker.
 
     After Kolesnik and Kuperman (2017), eq. (14), referred to the rotor:
@@ -66,9 +74,10 @@ class TrackingWind(Tracker, PitchControl, Shaft):
     presets = PRESETS
     preset_sources = SOURCES
 
+    pitch_control: PitchControl = part(PitchControl)
+    power_tracker: RotorTracker = part(RotorTracker)
+
     tracker: int = choice(("power_line", "perturb_observe", "fuzzy"), "How the best speed is found")
-    tracker_period: float = parameter(0.5, "s", "Time between hill-climbing moves", positive=True)
-    tracker_step: float = parameter(0.01, "1", "Size of a move, over the voltage", positive=True, maximum=0.2)
     line_error: float = parameter(
         0.0, "1", "Share by which the tracker overrates the rotor's torque", minimum=-0.9, tunable=True
     )
@@ -162,7 +171,7 @@ class TrackingWind(Tracker, PitchControl, Shaft):
 
     def configure(self, h: float) -> None:
         super().configure(h)
-        self.configure_pitch(h)
+        self.pitch_control.configure_pitch(h)
         self.gust_gain = lag_gain(h, GUST_TIME_CONSTANT)
         self.machine_constant = self.torque_constant
         self.loop_resistance = self.resistance
@@ -183,23 +192,24 @@ class TrackingWind(Tracker, PitchControl, Shaft):
         self.gust = self.wind_speed
         self.sense_weather(1.0 + self.line_error if self.tracker == POWER_LINE else 1.0)
         self.rotor_speed = min(self.best_speed, self.max_speed)
-        self.configure_pitch(SETTLING_STEP)
+        self.pitch_control.configure_pitch(SETTLING_STEP)
         self.operate(0.0)
         self.energy_stored = self.held_energy
 
     def step(self, time: float, h: float) -> None:
+        tracker = self.power_tracker
         self.gust += self.gust_gain * (self.wind_speed - self.gust)
-        period = self.trim_period if self.tracker == POWER_LINE else self.tracker_period
+        period = tracker.trim_period if self.tracker == POWER_LINE else tracker.tracker_period
         settled = h * FEWEST_STEPS_PER_MOVE > 1.000001 * period
         self.on_line = settled or self.tracker == POWER_LINE
         self.sense_weather(1.0 + self.line_error if self.on_line and not settled else 1.0)
         if settled:
-            self.trim = 1.0
-        elif self.move_due(period):
+            tracker.reset_trim()
+        elif tracker.move_due(period):
             self.move_tracker()
         self.operate(h)
         if not settled:
-            self.tracker_clock += h
+            tracker.advance_tracker_clock(h)
 
     def sense_weather(self, overrating: float) -> None:
         """Set the rotor's best point, and the tracker's line for the air's density."""
@@ -225,30 +235,32 @@ class TrackingWind(Tracker, PitchControl, Shaft):
         self.line_gain = line_gain
 
     def move_tracker(self) -> None:
+        tracker = self.power_tracker
         voltage = self.generator_voltage
         power = voltage * self.generator_current
         if self.tracker == POWER_LINE:
-            self.adjust_trim(power)
+            tracker.adjust_trim(power)
         elif power > 0.0 and LOST_FACTOR * voltage < self.power_line_voltage:
             # Moves are shares of the voltage, so from near standstill they would never get anywhere.
             self.voltage_reference = self.power_line_voltage
         elif self.tracker == FUZZY:
-            self.voltage_reference = voltage * (1.0 + self.fuzzy_move(power, voltage))
+            self.voltage_reference = voltage * (1.0 + tracker.fuzzy_move(power, voltage))
         else:
-            self.voltage_reference = voltage * (1.0 + self.perturb_and_observe(power))
+            self.voltage_reference = voltage * (1.0 + tracker.perturb_and_observe(power))
 
     def terminal_voltage(self, emf: float, current: float) -> float:
         return emf * (1.0 - self.overlap * current) - self.loop_resistance * current - self.loop_drop
 
     def converter_current(self, speed: float) -> float:
         """The current at which the generator meets what the tracker asks for, within the limits."""
+        tracker = self.power_tracker
         emf = self.machine_constant * self.gear_ratio * speed
         open_circuit = emf - self.loop_drop
         if open_circuit <= 0.0:
             return 0.0
         resistance = self.loop_resistance + self.overlap * emf
         if self.on_line:
-            torque_current = line_current(emf / self.trim, self.line_offset, self.line_gain)
+            torque_current = line_current(emf / tracker.trim, self.line_offset, self.line_gain)
             current = current_for_power(torque_current, 1.0, self.overlap)
         else:
             current = (open_circuit - self.voltage_reference) / resistance
@@ -256,14 +268,14 @@ class TrackingWind(Tracker, PitchControl, Shaft):
         highest = min(rated, self.current_limit, 0.5 * open_circuit / resistance)
         full_load = clip(1.0 + (speed / self.max_speed - 1.0) / FULL_LOAD_BAND, 0.0, 1.0)
         current = clip(current, full_load * highest, highest) if self.feeding else 0.0
-        if self.converter != BUCK_BOOST:
+        if tracker.converter != BUCK_BOOST:
             bus = max(self.voltage, self.voltage_floor)
-            if self.allowed_duty(bus / (open_circuit - resistance * current)) == 1.0:
+            if tracker.allowed_duty(bus / (open_circuit - resistance * current)) == 1.0:
                 current = clip((open_circuit - bus) / resistance, 0.0, self.current_limit)
         return current
 
     def net_torque(self, speed: float) -> float:
-        pitch = self.pitch_after(speed / self.max_speed - 1.0)
+        pitch = self.pitch_control.pitch_after(speed / self.max_speed - 1.0)
         self.driving_torque = self.best_torque * pitched_torque_shape(speed / self.best_speed, pitch)
         current = self.converter_current(speed)
         self.generator_current = current
@@ -273,7 +285,7 @@ class TrackingWind(Tracker, PitchControl, Shaft):
     def operate(self, h: float) -> None:
         damped = self.turn(min(self.best_speed, self.max_speed), h)
         speed, current = self.rotor_speed, self.generator_current
-        self.move_pitch(speed / self.max_speed - 1.0)
+        self.pitch_control.move_pitch(speed / self.max_speed - 1.0)
         self.tip_speed_ratio = speed * self.radius / self.wind_speed if self.wind_speed > 1e-6 else 0.0
         voltage = max(self.terminal_voltage(self.machine_constant * self.gear_ratio * speed, current), 0.0)
         self.generator_voltage = voltage

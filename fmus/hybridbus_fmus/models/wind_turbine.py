@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from ..composition import part
 from ..declaration import input_, output, parameter, state
 from ..elements.numerics import current_for_power, lag_gain
 from ..elements.power_curve import CURVE_SIZE, PowerCurve, check_power_curve
@@ -16,7 +17,7 @@ from ..physics.bridge import bridge_constants
 __all__ = ["CURVE_SIZE", "WindTurbine"]
 
 
-class WindTurbine(PowerCurve, Source):
+class WindTurbine(Source):
     """Wind turbine: rotor, permanent-magnet generator, diode bridge and tracking converter.
 
     The rotor obeys J·dω/dt = ½·ρ·π·R²·Cp(λ)·W³/ω − T, with λ = ω·R/W. The tracker draws the rectified current
@@ -33,6 +34,8 @@ class WindTurbine(PowerCurve, Source):
 
     name = "wind_turbine"
     role = "wind"
+
+    makers_curve: PowerCurve = part(PowerCurve)
 
     rated_power: float = parameter(1500.0, "W", "Highest power into the bus", positive=True)
     radius: float = parameter(1.25, "m", "Rotor radius", positive=True)
@@ -99,14 +102,16 @@ class WindTurbine(PowerCurve, Source):
 
     def configure(self, h: float) -> None:
         super().configure(h)
+        self.makers_curve.configure(h)
+        density = self.makers_curve.site_air.density
         self.speed_per_wind = self.best_tip_speed_ratio / self.radius
-        power_per_wind = 0.5 * self.density * math.pi * self.radius**2 * self.peak_power_coefficient
+        power_per_wind = 0.5 * density * math.pi * self.radius**2 * self.peak_power_coefficient
         self.torque_constant = power_per_wind / self.speed_per_wind**3
         emf_constant, overlap = bridge_constants(self.pole_pairs, self.flux, self.stator_inductance)
         self.emf_constant = emf_constant
         self.current_per_torque = 1.0 / emf_constant
         self.overlap = overlap
-        if self.curve_points == 0:
+        if self.makers_curve.curve_points == 0:
             self.rated_speed = self.find_rated_speed()
         self.inertia_rate = self.inertia / h
         self.gust_gain = lag_gain(h, GUST_TIME_CONSTANT)
@@ -144,7 +149,7 @@ class WindTurbine(PowerCurve, Source):
         wind = max(self.wind_speed, 0.0)
         self.gust = wind
         self.storm = wind > self.cut_out_speed
-        if self.curve_points > 0:
+        if self.makers_curve.curve_points > 0:
             self.curve_output = self.read_curve(wind)
             self.follow_curve(wind, 0.0)
             return
@@ -154,12 +159,12 @@ class WindTurbine(PowerCurve, Source):
         self.energy_stored = self.held_energy
 
     def step(self, time: float, h: float) -> None:
-        if self.density_has_moved():
+        if self.makers_curve.site_air.density_has_moved():
             self.configure(h)
         wind = self.wind_speed if self.wind_speed > 0.0 else 0.0
         self.gust += self.gust_gain * (wind - self.gust)
         self.storm = self.gust > self.cut_out_speed * (RESTART_SHARE if self.storm else 1.0)
-        if self.curve_points > 0:
+        if self.makers_curve.curve_points > 0:
             self.follow_curve(wind, h)
         else:
             self.turn_rotor(wind, h)
@@ -213,7 +218,7 @@ class WindTurbine(PowerCurve, Source):
     def read_curve(self, wind: float) -> float:
         if self.storm or wind < self.cut_in_speed:
             return 0.0
-        return min(self.turbines * self.curve_at(wind), self.rated_power)
+        return min(self.turbines * self.makers_curve.curve_at(wind), self.rated_power)
 
     def follow_curve(self, wind: float, h: float) -> None:
         self.curve_output += self.curve_gain * (self.read_curve(wind) - self.curve_output)

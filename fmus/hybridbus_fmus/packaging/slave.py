@@ -6,7 +6,8 @@ import inspect
 import math
 import traceback
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from dataclasses import replace
+from functools import cache, cached_property
 from typing import Any, ClassVar
 from xml.etree.ElementTree import Element
 
@@ -34,26 +35,21 @@ def _is_table(kind: type[Part], name: str) -> bool:
     return bool(kind.variables[name].size)
 
 
-def _methods(kind: type[Part]) -> list[str]:
-    """Return the names under which a part may keep its holder's overrides."""
-    return [name for name, _ in inspect.getmembers(kind, callable)]
-
-
 def _compile(arguments: str, body: str) -> Any:
     namespace: dict[str, Any] = {}
     exec(f"def access({arguments}): {body}", namespace)
     return namespace["access"]
 
 
-_SLOTTED: dict[type[Model], type[Model]] = {}
-
-
-def _with_slots(model: type[Model]) -> type[Model]:
+@cache
+def _with_slots(kind: Any) -> Any:
     """A step is mostly the reading and writing of variables, which slots make a quarter faster."""
-    if model not in _SLOTTED:
-        own = [name for name in model.variables if name not in model.part_variables]
-        _SLOTTED[model] = type(model.__name__, (model,), {"__slots__": (*own, *model.part_members)})
-    return _SLOTTED[model]
+    own = [name for name in kind.variables if name not in kind.part_variables]
+    slotted: Any = type(kind.__name__, (kind,), {"__slots__": (*own, *kind.part_members)})
+    slotted.part_members = {
+        key: replace(member, kind=_with_slots(member.kind)) for key, member in kind.part_members.items()
+    }
+    return slotted
 
 
 class ModelSlave(Fmi2Slave):
@@ -78,7 +74,8 @@ class ModelSlave(Fmi2Slave):
             # pythonfmu drops a reference to the script's globals, which it does not own, for each instance.
             ctypes.pythonapi.Py_IncRef(ctypes.py_object(script_globals))
         self.modelName = self.identifier
-        self.model = _with_slots(self.model_class)(**self.start_values)
+        kind: Any = self.model_class
+        self.model: Model = _with_slots(kind)(**self.start_values)
         self.scalars = scalars(self.model_class)
         self.stop_time = math.inf
         self.stepping = False
@@ -183,17 +180,21 @@ class ModelSlave(Fmi2Slave):
 
     @cached_property
     def _attributes(self) -> list[tuple[dict[str, Any], set[str]]]:
-        """For the model and each part: its attributes, and those of them that need no saving as such."""
+        """For the model and each part: its attributes that have no slot, and the names of its methods.
+
+        Under those a part keeps its holder's overrides, which need no saving.
+        """
         return [
-            (vars(each), {*each.variables, *each.part_members, *_methods(type(each))})
+            (vars(each), {name for name, _ in inspect.getmembers(type(each), callable)})
             for each in with_parts(self.model)
         ]
 
     def _get_fmu_state(self) -> dict[str, Any]:
         undeclared = [
-            (position, name, held[name])
-            for position, (held, known) in enumerate(self._attributes)
-            for name in held.keys() - known
+            (position, name, value)
+            for position, (held, methods) in enumerate(self._attributes)
+            for name, value in held.items()
+            if name not in methods
         ]
         return {
             "variables": self._state_access[0](self.model),

@@ -9,7 +9,8 @@ from typing import Any
 import fmpy
 import jinja2
 
-from hybridbus_fmus import BusUnit, Model
+from hybridbus_fmus import BusUnit, Model, Part
+from hybridbus_fmus.composition import classes_in
 from hybridbus_fmus.packaging.identity import is_stock
 
 from ..base.quantities import format_duration
@@ -86,7 +87,7 @@ def document_plant(fmu: Path, system: System, omissions: Iterable[str]) -> None:
 
 def _equations(model: type[Model]) -> list[str]:
     """The model's own description, then those of the elements that it is made of."""
-    classes = [base for base in model.__mro__ if issubclass(base, Model) and base is not Model]
+    classes = [each for each in classes_in(model) if each not in (Model, Part)]
     return [inspect.cleandoc(base.__doc__) for base in classes if base.__doc__]
 
 

@@ -41,7 +41,7 @@ def _as_printed(preset: str, wind: float) -> PassiveWind:
 
 def _cubic(turbine: PassiveWind, wind: Any) -> Any:
     """The rotor's power at its best tip-speed ratio."""
-    return 0.5 * turbine.air_density * np.pi * turbine.radius**2 * 0.441 * wind**3
+    return 0.5 * turbine.site_air.air_density * np.pi * turbine.radius**2 * 0.441 * wind**3
 
 
 def _rotor() -> list[Comparison]:

@@ -49,32 +49,34 @@ def _one_diode() -> Comparison:
     array = _array(second_saturation_current=0.0)
     gaps = []
     for irradiance, celsius in CONDITIONS:
-        array.expose(irradiance, celsius)
+        array.solar_module.expose(irradiance, celsius)
         module = pvlib_module(array, irradiance, celsius)
         volts = np.linspace(0.0, 40.0, 41)
-        ours = np.array([array.current_at(voltage) for voltage in volts])
+        ours = np.array([array.solar_module.current_at(voltage) for voltage in volts])
         gaps.append(np.max(np.abs(ours - np.maximum(i_from_v(volts, *module), 0.0))))
     name = "Second diode off, against pvlib's single diode"
     return PAPER.gap(name, "A", max(gaps), 1e-6, note="The largest gap along three curves.")
 
 
 def _two_diode_root(array: PvArray, voltage: float) -> float:
+    module = array.solar_module
+
     def excess(current: float) -> float:
-        junction = voltage + current * array.series_resistance
-        first = array.dark * np.expm1(junction / array.thermal)
-        second = array.second_dark * np.expm1(junction / array.second_thermal)
-        return float(array.light - first - second - junction * array.shunt - current)
+        junction = voltage + current * module.series_resistance
+        first = module.dark * np.expm1(junction / module.thermal)
+        second = module.second_dark * np.expm1(junction / module.second_thermal)
+        return float(module.light - first - second - junction * module.shunt - current)
 
     return float(brentq(excess, 0.0, 20.0, xtol=1e-13)) if excess(0.0) > 0.0 else 0.0
 
 
 def _two_diodes() -> Comparison:
-    array, single = _array(), _array(second_saturation_current=0.0)
+    array, single = _array(), _array(second_saturation_current=0.0).solar_module
     volts = np.linspace(0.0, 40.0, 81)
     gaps, single_gaps, curves = [], [], []
     for irradiance, celsius in CONDITIONS:
-        array.expose(irradiance, celsius)
-        ours = np.array([array.current_at(voltage) for voltage in volts])
+        array.solar_module.expose(irradiance, celsius)
+        ours = np.array([array.solar_module.current_at(voltage) for voltage in volts])
         roots = np.array([_two_diode_root(array, voltage) for voltage in volts])
         gaps.append(np.max(np.abs(ours - roots)))
         single.expose(irradiance, celsius)
@@ -88,7 +90,9 @@ def _two_diodes() -> Comparison:
 
 def _table_one() -> list[Comparison]:
     array = _array(irradiance=1000.0, air_temperature=25.0, noct=20.0)
-    open_circuit = array.series * brentq(lambda voltage: array.junction_current(voltage)[0], 0.0, 60.0)
+    open_circuit = array.series * brentq(
+        lambda voltage: array.solar_module.junction_current(voltage)[0], 0.0, 60.0
+    )
     fitted = partial(PAPER.calibrated, note="Light current and series resistance were fitted.")
     return [
         fitted("Array voltage at the maximum", "V", 650.0, array.array_voltage, 0.5),
@@ -135,7 +139,7 @@ def _wind() -> list[Comparison]:
             plot=Plot(
                 "Wind speed (m/s)",
                 "Pitch (deg)",
-                [Curve("Pitch", winds, [t.pitch for t in turbines])],
+                [Curve("Pitch", winds, [t.pitch_control.pitch for t in turbines])],
                 title="Steady pitch",
             ),
         ),

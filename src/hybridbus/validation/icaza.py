@@ -67,7 +67,7 @@ def _cell_voltage(soc: float, rate: float) -> float:
         support=0.0,
     )
     for _ in range(20):
-        module.current_reference = -rate * module.capacity * module.terminal_voltage / BUS
+        module.current_reference = -rate * module.battery_module.cell.capacity * module.terminal_voltage / BUS
         module.advance(0.0, 1e-3)
     return module.terminal_voltage / 6.0
 

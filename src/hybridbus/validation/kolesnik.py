@@ -198,16 +198,16 @@ def _trim() -> Comparison:
 
 
 def _solar_line() -> Comparison:
-    array = started(PvArray)
-    array.expose(1000.0, CELSIUS)
-    rated_voltage = array.best_point()[0]
+    module = started(PvArray).solar_module
+    module.expose(1000.0, CELSIUS)
+    rated_voltage = module.best_point()[0]
     gaps = []
     for celsius in (0.0, 25.0, 60.0):
         for irradiance in (50.0, 200.0, 600.0, 1000.0):
-            array.expose(irradiance, celsius)
-            voltage, current = array.best_point()
-            held = (array.power_line(current), rated_voltage)
-            gaps.append([1.0 - each * array.current_at(each) / (voltage * current) for each in held])
+            module.expose(irradiance, celsius)
+            voltage, current = module.best_point()
+            held = (module.power_line(current), rated_voltage)
+            gaps.append([1.0 - each * module.current_at(each) / (voltage * current) for each in held])
     on_line, fixed = 100.0 * np.max(gaps, axis=0)
     return KOLESNIK.gap(
         "PV line against the maxima, power",

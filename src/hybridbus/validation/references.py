@@ -30,12 +30,12 @@ def pvlib_module(array: PvArray, irradiance: Any, celsius: Any) -> tuple[Any, ..
         calcparams_desoto(
             irradiance,
             celsius,
-            alpha_sc=array.photocurrent_drift,
-            a_ref=array.diode_voltage,
-            I_L_ref=array.photocurrent,
-            I_o_ref=array.saturation_current,
-            R_sh_ref=array.shunt_resistance,
-            R_s=array.series_resistance,
+            alpha_sc=array.solar_module.photocurrent_drift,
+            a_ref=array.solar_module.diode_voltage,
+            I_L_ref=array.solar_module.photocurrent,
+            I_o_ref=array.solar_module.saturation_current,
+            R_sh_ref=array.solar_module.shunt_resistance,
+            R_s=array.solar_module.series_resistance,
         )
     )
 

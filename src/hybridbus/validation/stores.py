@@ -43,7 +43,7 @@ def _draw(module: Battery, current: float, step: float) -> bool:
 
 def _ampere_hours(current: float, **values: Any) -> float:
     block, steps = _module(BLOCK, **values), 0
-    step = block.capacity / current * HOUR / 400.0
+    step = block.battery_module.cell.capacity / current * HOUR / 400.0
     while _draw(block, current, step) and block.voltage > END_VOLTAGE:
         steps += 1
     return steps * step * current / HOUR
@@ -117,7 +117,7 @@ def _calendar_fade() -> Comparison:
         # Ageing is booked at the start of the next step.
         for _ in range(366):
             _draw(module, 0.0, 24.0 * HOUR)
-        return 100.0 * (1.0 - module.health)
+        return 100.0 * (1.0 - module.battery_module.wear.health)
 
     return _fade(
         "LFP capacity lost in an idle year, half full", 4.25, lost("square_root"), lost("none"), 0.02
@@ -128,8 +128,8 @@ def _cycle_fade() -> Comparison:
     def lost(ageing: str) -> float:
         module = _lithium(ageing, 0.9)
         for half_cycle in range(2500):
-            _draw(module, (-1) ** half_cycle * 99.9 * module.health, 0.8 * HOUR)
-        return 100.0 * module.cycle_fade
+            _draw(module, (-1) ** half_cycle * 99.9 * module.battery_module.wear.health, 0.8 * HOUR)
+        return 100.0 * module.battery_module.wear.cycle_fade
 
     name = "LFP capacity lost to 1,000 full cycles, at 1C and 80 % depth"
     return _fade(name, 5.69, lost("square_root"), lost("none"), 0.03)

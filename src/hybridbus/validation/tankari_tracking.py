@@ -28,7 +28,8 @@ def _tracked(wind: float, **values: float) -> WindTurbine:
 
 def _rotor_curve(turbine: WindTurbine) -> Curve:
     wind, shares = turbine.wind_speed, np.linspace(0.2, 1.6, 57)
-    peak = 0.5 * turbine.air_density * np.pi * turbine.radius**2 * turbine.peak_power_coefficient * wind**3
+    density = turbine.makers_curve.site_air.air_density
+    peak = 0.5 * density * np.pi * turbine.radius**2 * turbine.peak_power_coefficient * wind**3
     power = [peak * share * torque_shape(share)[0] for share in shares]
     return Curve(f"{wind:g} m/s", shares * turbine.best_tip_speed_ratio * wind / turbine.radius, power)
 
@@ -43,7 +44,8 @@ def _wind() -> list[Comparison]:
         np.log(WINDS), np.log([each.rectified_current for each in turbines]), 1
     )
     one = turbines[0]
-    torque = one.air_density * np.pi * one.radius**3 * one.peak_power_coefficient / one.best_tip_speed_ratio
+    density = one.makers_curve.site_air.air_density
+    torque = density * np.pi * one.radius**3 * one.peak_power_coefficient / one.best_tip_speed_ratio
     printed = torque / (np.sqrt(6.0) * one.pole_pairs * one.flux)
     return [
         TANKARI.verified(

@@ -2,6 +2,7 @@
 
 import math
 
+from ...composition import Part, part
 from ...declaration import choice, output, parameter, state, table
 from ...idle import Idle, declare_idle
 from ..numerics import clip, segment_of
@@ -16,7 +17,7 @@ STRESS_SEGMENTS = 10
 END_OF_LIFE_FADE, MOST_FADE = 0.2, 0.9
 
 
-class Ageing(CycleCounter):
+class Ageing(Part):
     """Time and cycles each use up a share of a life, D_t and D_c. The capacity lost is
 
         20 %·max(D_t, D_c) by the `linear` law,    20 %·(√D_t + √D_c) by `square_root` (Naumann et al.).
@@ -24,6 +25,8 @@ class Ageing(CycleCounter):
     D_t grows by Arrhenius's law, and by `soc_stress`. A move at the rate C, in capacities an hour, adds
     (1 + s·(C − 1))² times its wear to D_c.
     """
+
+    counter: CycleCounter = part(CycleCounter)
 
     ageing: int = choice(("none", "linear", "square_root"), "How wear turns into lost capacity")
     calendar_life: float = parameter(10.0 * YEAR, "s", "Idle life at 25 °C and half charge", positive=True)
@@ -69,22 +72,29 @@ class Ageing(CycleCounter):
         ),
     )
 
+    def fit_first_bank(self, soc: float) -> None:
+        self.cycle_stress = 1.0
+        self.fit_new_bank(soc)
+
     def fit_new_bank(self, soc: float) -> None:
-        self.restart_counter(soc)
+        """Start a new life at this charge. The wear of earlier banks stays in the totals."""
+        self.counter.restart_counter(soc)
         self.earlier_calendar_wear = self.calendar_wear
         self.earlier_cycle_wear = self.cycle_wear
         self.bank_age = self.calendar_fade = self.cycle_fade = 0.0
         self.health = 1.0
 
     def wear_by_cycling(self, soc: float, seconds: float) -> None:
+        """Book the wear of moving to this charge within `seconds`."""
         if self.ageing == NONE:
             return
-        stress = 1.0 + self.rate_stress * (abs(soc - self.counted_soc) * 3600.0 / seconds - 1.0)
-        wear = self.count_cycles(soc)
+        stress = 1.0 + self.rate_stress * (abs(soc - self.counter.counted_soc) * 3600.0 / seconds - 1.0)
+        wear = self.counter.count_cycles(soc)
         self.unstressed_wear += wear
         self.cycle_wear += wear * stress * stress
 
     def age(self, soc: float, celsius: float, seconds: float) -> None:
+        """Book the wear of `seconds` at this charge and temperature, and replace a bank that is worn out."""
         self.bank_age += seconds
         self.aged_time += seconds
         if self.ageing == NONE:
@@ -104,6 +114,7 @@ class Ageing(CycleCounter):
             self.fit_new_bank(soc)
 
     def fade(self) -> None:
+        """Turn the present bank's wear into its `health`."""
         by_time = self.calendar_wear - self.earlier_calendar_wear
         by_cycles = max(self.cycle_wear - self.earlier_cycle_wear, 0.0)
         if self.ageing == SQUARE_ROOT:
@@ -114,4 +125,5 @@ class Ageing(CycleCounter):
         self.health = 1.0 - min(END_OF_LIFE_FADE * both, MOST_FADE)
 
     def added_resistance(self) -> float:
+        """Return the share by which age has raised the resistances."""
         return self.resistance_growth * (1.0 - self.health) * (1.0 / END_OF_LIFE_FADE)

@@ -2,6 +2,7 @@
 
 import math
 
+from ...composition import Part, part
 from ...declaration import choice, parameter, state
 from ...idle import Idle, declare_idle
 from ..numerics import clip, lag_gain
@@ -13,12 +14,14 @@ CIRCUIT, FORMULA = 1, 2
 FULL_POLE = 1.01
 
 
-class CellLaw(RestCurve):
+class CellLaw(Part):
     """Gives the mean voltage over the coming step as emf − R·i, with one R for each direction.
 
     The circuit is V = OCV − R₀·i − R₁·j, with τ·dj/dt = i − j. On charge, R₁ grows by
     `charge_polarisation`·x/(1.01 − x) as the plates' charge x nears full.
     """
+
+    curve: RestCurve = part(RestCurve)
 
     module_voltage: float = parameter(12.0, "V", "Nominal, per module", positive=True)
     capacity: float = parameter(30.3, "Ah", "Rated charge of one module", positive=True)
@@ -64,15 +67,16 @@ class CellLaw(RestCurve):
     )
 
     def configure_cell(self, celsius: float, h: float) -> None:
-        self.chart_curve(self.formula_at_rest(celsius) if self.voltage_model == FORMULA else 0.0)
+        self.curve.chart_curve(self.formula_at_rest(celsius) if self.voltage_model == FORMULA else 0.0)
         self.rc_gain = lag_gain(h, self.rc_time_constant)
         self.rc_mean = self.rc_gain * self.rc_time_constant / h
 
     def condition_cell(self, warmer: float, growth: float) -> None:
-        """For a cell `warmer` kelvin above its rating, whose resistance has aged by the share `growth`."""
+        """Scale the resistances for a cell `warmer` kelvin above its rating, aged by the share `growth`."""
         self.resistance_factor = (1.0 + growth) * math.exp(-self.resistance_drift * warmer)
 
     def polarise(self, position: float) -> None:
+        """Set the resistances for this place on the voltage curve."""
         self.ohmic = self.resistance * self.resistance_factor
         self.branch = self.rc_resistance * self.resistance_factor
         # The polarisation counts at the step's end; being so large, at its mean it would ring.
@@ -83,21 +87,27 @@ class CellLaw(RestCurve):
         self.cell_charge_resistance = self.cell_discharge_resistance + polarisation * self.rc_gain
 
     def polarisation_at(self, position: float) -> float:
+        """Return what the RC branch gains on charge at this place on the curve, in ohms."""
         charge = clip(position, 0.0, 1.0)
         return self.charge_polarisation * self.resistance_factor * charge / (FULL_POLE - charge)
 
     def circuit_line(self, at_rest: float, rising: float, falling: float) -> None:
-        """The mean voltage at rest over the step moves by `rising` or `falling` volts for each ampere."""
+        """Set the circuit's line; the mean voltage at rest moves `rising` or `falling` volts an ampere."""
         memory = self.charge_memory if self.rc_current < 0.0 else self.discharge_memory
         self.emf = at_rest - memory * self.rc_current
         self.charge_resistance = self.cell_charge_resistance + rising
         self.discharge_resistance = self.cell_discharge_resistance + falling
 
+    def relax_branch(self, current: float) -> None:
+        """Advance the RC branch by a step at this current."""
+        self.rc_current += self.rc_gain * (current - self.rc_current)
+
     def formula_at_rest(self, celsius: float) -> float:
+        """Return the module's voltage at rest by the lead-acid formula."""
         return self.module_voltage / CELL_VOLTAGE * rest_voltage(celsius)
 
     def formula_line(self, soc: float, celsius: float, current: float, held_voltage: float) -> None:
-        """At the last `current`; `held_voltage` is the module's then, if the bus imposed it, or else zero."""
+        """Set the formula's line at the last `current`, and at `held_voltage` if the bus imposed one."""
         cells, rate = self.module_voltage / CELL_VOLTAGE, -current / self.capacity
         at_rest, charging = self.formula_at_rest(celsius), cell_resistance(soc, True, celsius)
         gassing = gassing_voltage(soc, rate)
@@ -109,8 +119,9 @@ class CellLaw(RestCurve):
         self.discharge_resistance = cells * cell_resistance(soc, False, celsius) / self.capacity
 
     def settled_charging_voltage(self, position: float, current: float, celsius: float) -> float:
+        """Return the module's voltage under a steady charging current."""
         if self.voltage_model == CIRCUIT:
-            at_rest = self.voltage_and_slope(position)[0]
+            at_rest = self.curve.voltage_and_slope(position)[0]
             return at_rest + (self.ohmic + self.branch + self.polarisation_at(position)) * current
         rate = current / self.capacity
         rise = cell_resistance(position, True, celsius) * rate + gassing_voltage(position, rate)

@@ -2,15 +2,15 @@
 
 import math
 
+from ...composition import Part
 from ...datasheets import CURVE_POINTS
 from ...declaration import parameter, state, table
-from ...model import Model
 
 MOST_REVERSALS = 32
 
 
-class CycleCounter(Model):
-    """A cycle of depth d uses 1/N(d) of the life, and each half of it is booked as it grows.
+class CycleCounter(Part):
+    """Counts cycles: one of depth d uses 1/N(d) of the life, and each half is booked as it grows.
 
     The halves are those of ASTM E1049, so a ripple adds its own cycles and never cuts a deep one short.
     N is straight between its points on logarithmic axes; below the first it is N₁·(d₁/d)^k.
@@ -33,6 +33,7 @@ class CycleCounter(Model):
     open_wear: float = state()
 
     def configure_counter(self) -> None:
+        """Work out the slopes of the cycle curve, on logarithmic axes."""
         self.cycle_index = 0
         slope = self.small_cycle_exponent
         for index in range(self.cycle_points):
@@ -42,11 +43,13 @@ class CycleCounter(Model):
             self.cycle_slopes[index] = slope
 
     def restart_counter(self, soc: float) -> None:
+        """Forget all reversals, and count on from this charge."""
         self.reversals[0] = self.counted_soc = soc
         self.reversal_count = 1
         self.open_wear = 0.0
 
     def half_cycle_wear(self, depth: float) -> float:
+        """Return the share of a life that half a cycle of this depth uses."""
         index = self.cycle_index
         while index + 1 < self.cycle_points and depth >= self.cycle_depths[index + 1]:
             index += 1
@@ -57,7 +60,7 @@ class CycleCounter(Model):
         return 0.5 * math.pow(depth / self.cycle_depths[index], slope) / self.cycle_counts[index]
 
     def count_cycles(self, soc: float) -> float:
-        """The wear of moving on to this charge."""
+        """Move on to this charge, and return the share of a life that the move uses."""
         move = soc - self.counted_soc
         if move == 0.0:
             return 0.0

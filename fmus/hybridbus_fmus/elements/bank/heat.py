@@ -1,7 +1,7 @@
 """The temperature of a module."""
 
+from ...composition import Part
 from ...declaration import input_, output, parameter, state
-from ...model import Model
 from ..numerics import clip, lag_gain
 
 NO_SIGNAL = -273.15
@@ -9,7 +9,7 @@ NO_SIGNAL = -273.15
 COLDEST, HOTTEST = -60.0, 90.0
 
 
-class Heat(Model):
+class Heat(Part):
     """One thermal mass, which its own losses warm: τ·dT/dt = T_air + R_th·P − T."""
 
     temperature: float = parameter(
@@ -34,11 +34,18 @@ class Heat(Model):
     heat_made: float = state()
 
     def air(self) -> float:
+        """Return the temperature of the air, in °C."""
         given = self.ambient_temperature if self.ambient_temperature > NO_SIGNAL else self.temperature
         return clip(given, COLDEST, HOTTEST)
 
+    def start_at_air(self) -> None:
+        self.cell_temperature = self.air()
+
+    def gather_heat(self, joules: float) -> None:
+        self.heat_made += joules
+
     def warm_up(self, seconds: float) -> None:
-        """By the joules in `heat_made`, which one module lost over this time."""
+        """Advance the temperature by `seconds`, over which the module lost the joules in `heat_made`."""
         settled = self.air() + self.thermal_resistance * max(self.heat_made, 0.0) / seconds
         change = lag_gain(seconds, self.thermal_time_constant) * (settled - self.cell_temperature)
         self.cell_temperature = min(self.cell_temperature + change, HOTTEST)

@@ -2,12 +2,12 @@
 
 import math
 
+from ...composition import Part
 from ...declaration import output, parameter, state
 from ...idle import Idle, declare_idle
-from ...model import Model
 
 
-class Protection(Model):
+class Protection(Part):
     """Stops the discharge, and never the charge, after an overload or when the bank is empty.
 
     It opens when ∫((i/i_max)² − 1) dt reaches what `overload_ratio` gives in `overload_time`.
@@ -53,12 +53,13 @@ class Protection(Model):
         self.overload_allowed = (self.overload_ratio * self.overload_ratio - 1.0) * self.overload_time
 
     def protected_current(self, limit: float, h: float) -> float:
-        """The most that can flow for a whole step: a step that draws it ends with the switch opening."""
+        """Return the most that can flow for a whole step. A step that draws it opens the switch."""
         if self.discharge_blocked > 0.0:
             return 0.0
         return limit * math.sqrt(1.0 + max(self.overload_allowed - self.overload, 0.0) / h)
 
     def watch_current(self, current: float, limit: float, h: float) -> None:
+        """Add a step at this current to the overload, and open the switch if that is too much."""
         if self.overload_allowed == 0.0 or (current <= limit and self.overload == 0.0) or limit == 0.0:
             return
         share = max(current, 0.0) / limit
@@ -71,16 +72,18 @@ class Protection(Model):
             self.discharge_blocked = 1.0
 
     def surge_allowance(self, forced: bool, surging: bool, h: float) -> float:
-        """The factor on the charge limit. A surge begins when something drives the bus above the chargers."""
+        """Return the factor on the charge limit. A surge begins when the bus is `forced` too high."""
         self.surge_time = self.surge_time + h if forced or (surging and self.surge_time > 0.0) else 0.0
         return self.overload_ratio if 0.0 < self.surge_time < self.overload_time else 1.0
 
     def open_when_empty(self, soc: float, fullest: float) -> None:
+        """Open until the bank has regained `reclose_charge`, or half of the way to `fullest`."""
         if self.reclose_charge > 0.0 and self.discharge_blocked == 0.0:
             self.reclose_soc = min(soc + self.reclose_charge, 0.5 * (soc + fullest))
             self.discharge_blocked = 1.0
 
     def try_to_close(self, soc: float, h: float) -> None:
+        """Close again once the delay is over and the charge is back."""
         self.open_time -= h
         if self.open_time < 0.5 * h and soc >= self.reclose_soc:
             self.open_time = self.reclose_soc = self.discharge_blocked = 0.0

@@ -1,14 +1,14 @@
 """A module's voltage at rest, against its charge."""
 
+from ...composition import Part
 from ...declaration import parameter, state, table
-from ...model import Model
 from ..numerics import segment_of
 
 SEGMENTS = 10
 
 
-class RestCurve(Model):
-    """Straight between the points of a table. Below its first point it falls on to `cutoff_voltage`."""
+class RestCurve(Part):
+    """The open-circuit voltage: straight between a table's points, and below them on to `cutoff_voltage`."""
 
     open_circuit_voltage: list[float] = table(
         [12.0] * (SEGMENTS + 1), "V", "Of one module, at 0, 10 … 100 % charge", minimum=1e-3
@@ -23,7 +23,7 @@ class RestCurve(Model):
     knee_slope: float = state()
 
     def chart_curve(self, level: float) -> None:
-        """Take the table, or a flat curve if `level` is above zero."""
+        """Work out the segments from the table, or for a flat curve if `level` is above zero."""
         self.full_area = 0.0
         for index in range(SEGMENTS):
             low = level if level > 0.0 else self.open_circuit_voltage[index]
@@ -35,11 +35,12 @@ class RestCurve(Model):
             self.full_area += 0.5 * (low + high) / SEGMENTS
 
     def bend_knee(self, width: float) -> None:
-        """The cut-off is reached this far below the table."""
+        """Let the voltage reach the cut-off at a charge of `width` below the table."""
         drop = max(self.intercepts[0] - self.cutoff_voltage, 0.0)
         self.knee_slope = drop / width if width > 1e-3 else 0.0
 
     def voltage_and_slope(self, position: float) -> tuple[float, float]:
+        """Return the voltage at rest at this charge, and its rise for each unit of charge."""
         if position < 0.0:
             voltage = self.intercepts[0] + self.knee_slope * position
             if voltage > self.cutoff_voltage:
@@ -49,7 +50,7 @@ class RestCurve(Model):
         return self.intercepts[segment] + self.slopes[segment] * position, self.slopes[segment]
 
     def area_below(self, soc: float) -> float:
-        """∫OCV d(soc) from zero."""
+        """Return ∫OCV d(soc) from zero, in volts."""
         segment = segment_of(soc, SEGMENTS)
         return self.area_offsets[segment] + soc * (
             self.intercepts[segment] + 0.5 * soc * self.slopes[segment]

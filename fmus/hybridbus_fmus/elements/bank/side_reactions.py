@@ -2,8 +2,8 @@
 
 import math
 
+from ...composition import Part
 from ...declaration import parameter, state
-from ...model import Model
 
 MONTH = 365.0 * 86400.0 / 12.0
 LEAK_PER_KELVIN = math.log(2.0) / 10.0
@@ -14,8 +14,10 @@ HIGHEST_GASSING_VOLTAGE = 2.7
 LEAST_KEPT = 0.6
 
 
-class SideReactions(Model):
-    """Gassing takes I₀·exp(11/V·(V_cell − 2.23 V) + 0.06/K·(T − 25 °C)) of a charging current, and
+class SideReactions(Part):
+    """Gassing, charge efficiency and self-discharge.
+
+    Gassing takes I₀·exp(11/V·(V_cell − 2.23 V) + 0.06/K·(T − 25 °C)) of a charging current, and
     `charge_efficiency` of the rest is kept. A cell that gasses keeps less as it fills, by the CIEMAT model's
     factor 1 − exp(20.73·(soc − 1)/(i/i₁₀ + 0.55)), with i₁₀ the ten-hour current. Self-discharge doubles with
     each 10 K.
@@ -34,10 +36,11 @@ class SideReactions(Model):
     leak_rate: float = state()
 
     def set_leak(self, celsius: float) -> None:
+        """Set the self-discharge, as a share of the capacity each second."""
         self.leak_rate = self.self_discharge * (1.0 / MONTH) * math.exp(LEAK_PER_KELVIN * (celsius - 20.0))
 
     def set_gassing(self, cell_voltage: float, celsius: float, soc: float, rate: float) -> None:
-        """`rate` is the last charging current over the capacity in Ah."""
+        """Set the gassing and the share kept; `rate` is the last charging current over the capacity in Ah."""
         self.kept_share = self.charge_efficiency
         if self.gassing_current > 0.0:
             self.kept_share *= max(1.0 - math.exp(20.73 * (soc - 1.0) / (10.0 * rate + 0.55)), LEAST_KEPT)
@@ -45,11 +48,11 @@ class SideReactions(Model):
             self.gassing = self.gassing_current * math.exp(rise + GASSING_PER_KELVIN * (celsius - 25.0))
 
     def main_reaction(self, current: float) -> float:
-        """The part of a terminal current, positive on discharge, that moves the charge."""
+        """Return the part of a terminal current, positive on discharge, that moves the charge."""
         if current >= 0.0:
             return current
         return (current + self.gassing) * self.kept_share if current < -self.gassing else 0.0
 
     def current_to_store(self, kept: float) -> float:
-        """The charging current of which `kept` amperes stay."""
+        """Return the charging current of which `kept` amperes stay."""
         return kept / self.kept_share + self.gassing

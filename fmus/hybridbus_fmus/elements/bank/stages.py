@@ -1,15 +1,15 @@
 """Charging by stages."""
 
+from ...composition import Part
 from ...declaration import output, parameter, state
 from ...idle import Idle, declare_idle
-from ...model import Model
 
 BULK, ABSORPTION, FLOAT = 1.0, 2.0, 3.0
 # Chargers hold a little under the voltage that they are asked for; this near counts as there.
 AT_VOLTAGE = 0.99
 
 
-class ChargeStages(Model):
+class ChargeStages(Part):
     """Bulk until the absorption voltage is reached, that voltage for `absorption_time`, and then float."""
 
     module_absorption_voltage: float = parameter(
@@ -44,13 +44,17 @@ class ChargeStages(Model):
         ),
     )
 
+    def start_in_bulk(self) -> None:
+        self.charge_stage = BULK
+
     def set_stage_voltage(self, warmer: float) -> None:
-        """Of one module that is `warmer` kelvin above its rating; zero with no stages."""
+        """Set the voltage for a module that is `warmer` kelvin above its rating; zero with no stages."""
         stated = self.module_float_voltage if self.charge_stage == FLOAT else self.module_absorption_voltage
         compensated = min(stated + self.temperature_compensation * warmer, self.module_voltage_max)
         self.stage_voltage = compensated if self.module_absorption_voltage > 0.0 else 0.0
 
     def follow_stages(self, voltage: float, soc: float, seconds: float) -> None:
+        """Move on through the stages, after `seconds` at this voltage."""
         self.stage_peak = soc if self.charge_stage == BULK else max(self.stage_peak, soc)
         if soc < self.stage_peak - self.rebulk_depth:
             self.charge_stage = BULK

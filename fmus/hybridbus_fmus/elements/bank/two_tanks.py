@@ -1,9 +1,9 @@
 """Capacity that depends on the rate and on the temperature."""
 
+from ...composition import Part
 from ...datasheets import USUAL_DIFFUSION_TIME
 from ...declaration import parameter, state, table
 from ...idle import Idle, declare_idle
-from ...model import Model
 from ...physics.diffusion import unrelaxed
 from ..numerics import interpolate, lag_gain
 
@@ -11,7 +11,7 @@ HOUR = 3600.0
 TEMPERATURE_POINTS = 5
 
 
-class TwoTanks(Model):
+class TwoTanks(Part):
     """The kinetic battery model: current draws on a tank that a second, bound one refills.
 
     The first tank's level lies a `gap` under the state of charge, with
@@ -56,7 +56,7 @@ class TwoTanks(Model):
     )
 
     def configure_tanks(self, h: float, period: float) -> None:
-        """The growths are those of the gap for each unit of charge drawn: in a `period`, and in mid-step."""
+        """Work out how the gap grows for each unit of charge drawn: in a `period`, and in mid-step."""
         bound, lag = 1.0 / self.available_share - 1.0, self.diffusion_time
         self.gap_kept = 1.0 - lag_gain(period, lag)
         self.gap_growth = bound * unrelaxed(period, lag)
@@ -67,23 +67,26 @@ class TwoTanks(Model):
         self.rated_gap = bound * unrelaxed(self.rated_time, lag)
 
     def chill_tanks(self, celsius: float) -> None:
+        """Set the share of the capacity that can be had at this temperature."""
         self.warm_share = interpolate(celsius, self.capacity_temperatures, self.capacity_shares)
         self.stretch = 1.0 / min(self.warm_share, 1.0)
 
     def drain_tanks(self, drawn: float) -> None:
-        """`drawn` is the share of the capacity that left in the last period."""
+        """Advance the gap by a period, in which the share `drawn` of the capacity left."""
         self.gap = self.gap * self.gap_kept + self.gap_growth * drawn
 
     def position(self, soc: float) -> float:
-        """Where on its voltage curve the module is in the coming step. A cold one acts as a smaller one."""
+        """Return the place on the voltage curve in the coming step. A cold module acts as a smaller one."""
         return 1.0 - (1.0 - soc + self.gap * self.gap_kept_on_average) * self.stretch
 
     def lowest_charge(self) -> float:
+        """Return the state of charge at which the module is empty, at this rate and temperature."""
         return 1.0 - self.warm_share - self.rated_gap + self.gap * self.gap_kept
 
     def charge_to_give(self, soc: float) -> float:
-        """The share of the capacity that a steady current over the coming period can draw."""
+        """Return the share of the capacity that a steady current over the coming period can draw."""
         return max(soc - self.lowest_charge(), 0.0) * self.drawn_share
 
     def charge_to_take(self, soc: float) -> float:
+        """Return the share of the capacity that a steady current over the coming period can put in."""
         return max(min((1.0 - soc + self.gap * self.gap_kept) * self.drawn_share, 1.0 - soc), 0.0)

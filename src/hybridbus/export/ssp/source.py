@@ -22,7 +22,7 @@ class ModelSource:
         self.members = [f'"""{summary}"""', ""] if summary else []
         self.members.append(f"name = {name!r}")
         self.methods: defaultdict[str, list[str]] = defaultdict(list)
-        self._names = SafeNames([*dir(base), *base.variables, "generated"])
+        self._names = SafeNames([*dir(base), *base.variables, *base.part_members, "generated"])
 
     def declare(self, wanted: str, declaration: str) -> str:
         """Adds a variable under a free name like `wanted`, and returns that name."""

@@ -30,11 +30,15 @@ def raised_codes():
     files = [path for folder in ("src", "orchestrator") for path in (ROOT / folder).rglob("*.py")]
     texts = (text for path in files if "warn" in (text := path.read_text(encoding="utf-8")).lower())
     found = (each for text in texts for each in code_expressions(ast.parse(text)))
-    return {each.value for each in found if isinstance(each, ast.Constant)} | {*rules._RULES, *network.RULES}
+    return {each.value for each in found if isinstance(each, ast.Constant)} | {
+        *rules._STABILITY_RULES,
+        *rules._RULES,
+        *network.RULES,
+    }
 
 
 def test_every_code_that_is_raised_is_registered_and_none_is_idle():
-    assert raised_codes() | {"stability-not-judged"} == set(WARNING_CODES)
+    assert raised_codes() == set(WARNING_CODES)
 
 
 def test_no_rule_hides_another_under_its_code():

@@ -1,5 +1,7 @@
 """The derivatives of one step, by finite differences."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from hybridbus_fmus import BusUnit
@@ -20,7 +22,7 @@ class Differences:
 
     def __init__(self, stepper: Stepper, step: float) -> None:
         self.stepper, self.step = stepper, step
-        self.start, self.switches = stepper.read(), stepper.read_switches()
+        self.start, self.switches = stepper.read(), list(stepper.switches.read())
         self.scale = np.maximum(np.abs(self.start), 1.0)
         self.end = self.step_from(self.start)
         self.noise = _ROUNDING * np.abs(self.end)
@@ -32,7 +34,7 @@ class Differences:
 
     def restore(self, state: np.ndarray) -> None:
         self.stepper.write(state.tolist())
-        self.stepper.write_switches(self.switches)
+        self.stepper.switches.write(self.switches)
 
     def step_from(self, state: np.ndarray) -> np.ndarray:
         self.restore(state)
@@ -48,10 +50,20 @@ class Differences:
         state[index] += side * NUDGE * self.scale[index]
         return self.slope(state, (state[index] - self.start[index]) / self.scale[index])
 
-    def both_ways(self, index: int, up: np.ndarray | None = None) -> np.ndarray:
+    def moved_by(self, indices: list[int]) -> list[int]:
+        """Return the states that a nudge of all these together moves, to either side."""
+        if not indices:
+            return []
+        nudges = np.zeros(len(self.start))
+        # Unequal, so that no two cancel.
+        nudges[indices] = NUDGE * self.scale[indices] * (1.0 + 0.5 * np.sin(indices))
+        up, down = (self.slope(self.start + side * nudges, NUDGE) for side in (1.0, -1.0))
+        return list(np.flatnonzero(np.logical_or(up, down)).tolist())
+
+    def both_ways(self, index: int) -> np.ndarray:
         """The mean of the two sides' slopes, which is right even where two limits meet; a switch has none."""
-        up, down = self.by_state(index, 1.0) if up is None else up, self.by_state(index, -1.0)
-        sides = {1.0: up, -1.0: down}
+        sides = {side: self.by_state(index, side) for side in (1.0, -1.0)}
+        up, down = sides.values()
         if _differ(up, down):
             # At a short step an offer's limits close in on its current; a smaller nudge stays inside them.
             near_up, near_down = (self.by_state(index, side * _SMALLER) for side in sides)
@@ -91,9 +103,10 @@ def clear_corners(unit: BusUnit) -> None:
         unit.offer_current += max(current + room - line, 0.0)
 
 
-def linked_to_first(slopes: np.ndarray, count: int) -> np.ndarray:
-    """Flag the states on which the first `count` depend, through any number of steps."""
-    linked = np.arange(len(slopes)) < count
+def linked_to(slopes: np.ndarray, targets: Iterable[int]) -> np.ndarray:
+    """Flag the states on which the `targets` depend, through any number of steps."""
+    linked = np.zeros(len(slopes), bool)
+    linked[list(targets)] = True
     while (more := ~linked & slopes[linked].any(axis=0)).any():
         linked |= more
     return linked

@@ -1,7 +1,10 @@
 """Models that are stepped in this process, with every state in reach."""
 
 from abc import ABC, abstractmethod
+from collections import deque
+from collections.abc import Iterable, Iterator
 from itertools import chain
+from operator import getitem, setitem
 from typing import Any
 
 import numpy as np
@@ -26,13 +29,33 @@ def place_of(model: Model, variable: str) -> Place:
     return places(model, name)[index or 0]
 
 
+class Places:
+    """Many values, read and written at once. A difference does that twice, so the loops are left to C."""
+
+    def __init__(self) -> None:
+        self.holders: list[Any] = []
+        self.keys: list[Any] = []
+
+    def add(self, more: Iterable[Place]) -> None:
+        for holder, key in more:
+            self.holders.append(holder)
+            self.keys.append(key)
+
+    def read(self) -> Iterator[Any]:
+        return map(getitem, self.holders, self.keys)
+
+    def write(self, values: Iterable[Any]) -> None:
+        deque(map(setitem, self.holders, self.keys, values), maxlen=0)
+
+
 class Stepper(ABC):
     """Reads and writes the real states of some models as one vector, whose entries `states` names."""
 
     def __init__(self) -> None:
         self.states: list[Target] = []
-        self._reals: list[Place] = []
-        self._switches: list[Place] = []
+        self._reals = Places()
+        # The states that are not reals.
+        self.switches = Places()
         self._parts: dict[str, list[Part]] = {}
 
     @abstractmethod
@@ -41,20 +64,20 @@ class Stepper(ABC):
 
     def add_state(self, name: Target, place: Place) -> None:
         self.states.append(name)
-        self._reals.append(place)
+        self._reals.add([place])
 
     def add_model(self, unit: str, model: Model) -> None:
         """Add the model's states and outputs."""
         self._parts[unit] = list(with_parts(model))
-        self._switches.append((vars(model), "_configured_step"))
+        self.switches.add([(vars(model), "_configured_step")])
         for name, variable in model.variables.items():
             if variable.causality not in ("state", "output"):
                 continue
             if variable.kind != "real" or variable.discrete:
-                self._switches += places(model, name)
-                continue
-            for index, place in enumerate(places(model, name)):
-                self.add_state((unit, element_name(name, index) if variable.size else name), place)
+                self.switches.add(places(model, name))
+            else:
+                self._reals.add(places(model, name))
+                self.states += [(unit, element_name(name, n)) for n in range(variable.size)] or [(unit, name)]
 
     def hold_still(self, settled: bool) -> list[str]:
         """Stop the models' clocks and searches, which never rest. Return the units that have a search."""
@@ -67,24 +90,14 @@ class Stepper(ABC):
             part.smooth_next_step()
 
     def read(self) -> np.ndarray:
-        return np.array([holder[key] for holder, key in self._reals], float)
+        return np.fromiter(self._reals.read(), float, len(self.states))
 
     def write(self, values: list[float]) -> None:
-        for (holder, key), value in zip(self._reals, values, strict=True):
-            holder[key] = value
+        self._reals.write(values)
 
     def write_some(self, indices: list[int], values: np.ndarray) -> None:
         for index, value in zip(indices, values.tolist(), strict=True):
-            holder, key = self._reals[index]
-            holder[key] = value
-
-    def read_switches(self) -> list[Any]:
-        """Return the states that are not reals."""
-        return [holder[key] for holder, key in self._switches]
-
-    def write_switches(self, values: list[Any]) -> None:
-        for (holder, key), value in zip(self._switches, values, strict=True):
-            holder[key] = value
+            self._reals.holders[index][self._reals.keys[index]] = value
 
     def step_and_watch(self, h: float) -> list[int]:
         """Take a step, and return the states that it may have set. Tables cannot be watched, so all count."""
@@ -100,7 +113,7 @@ class Stepper(ABC):
         self.step(h)
         for part, own in classes:
             object.__setattr__(part, "__class__", own)
-        reals = enumerate(self._reals)
+        reals = enumerate(zip(self._reals.holders, self._reals.keys, strict=True))
         return [index for index, (of, key) in reals if isinstance(of, list) or (id(of), key) in assigned]
 
 

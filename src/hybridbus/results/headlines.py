@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from ..base.constants import DAY
 from ..base.quantities import format_duration, format_si
 from .losses import TITLES
+from .stability_shares import UNKNOWN
 
 Summary = Mapping[str, Any]
 # With more batteries than this, only those with the shortest lives make the headlines.
@@ -122,6 +123,7 @@ def headlines(summary: Summary) -> list[Headline]:
     """Those that do not apply to the system are left out."""
     return [
         *_supply(summary),
+        *_stability(summary),
         *_network(summary),
         *_generation(summary),
         *_lives(summary),
@@ -161,6 +163,14 @@ def _supply(summary: Summary) -> Iterator[Headline]:
     if (probability := summary["system"]["loss_of_load_probability"]) is not None:
         note = f"shed {format_share(probability)} of the time" if probability else ""
         yield Headline("Unserved", _beyond_rounding(energy, "unserved_kwh"), note, probability > 0)
+
+
+def _stability(summary: Summary) -> Iterator[Headline]:
+    if summary["status"] == "completed" and (table := summary.get("stability")) and table["unknown"]:
+        cause = max((each for each in table["causes"] if each["unknown"]), key=lambda each: each["share"])
+        why = ": ".join(filter(None, (UNKNOWN[cause["cause"]], ", ".join(cause["units"][:_BUSIEST]))))
+        share = f"{format_share(table['unknown'])} of the run"
+        yield Headline("Stability not judged", share, f"{why}; use hybridbus stability")
 
 
 def _network(summary: Summary) -> Iterator[Headline]:

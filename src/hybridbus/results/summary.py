@@ -19,7 +19,7 @@ from .network_figures import bus_figures, event_log, network_energies, network_f
 from .plant_totals import Figures, energies, fuel_figures, fuel_totals, total
 from .record import RunRecord
 from .signs import sign_warnings
-from .warnings import result_warnings
+from .warnings import review_run
 
 RESULT_VERSION = 1
 _ADAPTER_FIGURES = {
@@ -34,11 +34,12 @@ def summarize(record: RunRecord) -> dict[str, Any]:
     system = record.system
     units = {name: _unit(record, unit) for name, unit in system.plant.units.items()}
     energy = _energy(record, units)
+    of_results, stability = review_run(record, units, energy)
     warnings = [
         *record.warnings,
         *sign_warnings(record, units),
         *coupling_warnings(record),
-        *result_warnings(record, units, energy),
+        *of_results,
     ]
     return {
         "version": RESULT_VERSION,
@@ -58,6 +59,7 @@ def summarize(record: RunRecord) -> dict[str, Any]:
         "energy": energy,
         "system": _system(record, units, energy),
         "units": units,
+        "stability": stability,
         "events": event_log(record),
         **summary_entries(system.silencing.mark(warnings)),
         "provenance": _provenance(record),

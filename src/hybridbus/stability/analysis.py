@@ -109,8 +109,8 @@ def analyse(system: System, request: Request) -> tuple[dict[str, Any], "StateSpa
 
 def chains_to_show(system: System, request: Request) -> list[str]:
     """Those of the scenario's kinds of source, or both if a parameter of theirs was given."""
-    roles = {unit.role for unit in system.units.values()}
-    return [chain for chain, role in icaza.ROLES.items() if role in roles or request.asks_for_paper]
+    kinds = {unit.kind for unit in system.units.values()}
+    return [chain for chain, kind in icaza.KINDS.items() if kind in kinds or request.asks_for_paper]
 
 
 def _verdict(poles: list[Pole]) -> str:

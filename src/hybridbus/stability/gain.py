@@ -28,7 +28,7 @@ _CABLE_KEYS = {
 }
 # The gains by which units hold the bus, the likeliest to be at fault first.
 _USUAL_GAINS = (
-    ("diesel", "ki"),
+    ("generator", "ki"),
     ("grid", "ki"),
     ("dump", "kp"),
     ("battery", "droop"),
@@ -88,9 +88,9 @@ def usual_gains(replica: Replica, ringing: str | None = None) -> Iterator[Gain]:
         if ringing in (f"{cable.name}.current", f"{cable.start}.voltage", f"{cable.end}.voltage"):
             ends = (gains[bus, "capacitance"] for bus in (cable.start, cable.end))
             yield from sorted((end for end in ends if end.value), key=lambda end: end.value)[:1]
-    for role, key in _USUAL_GAINS:
+    for kind, key in _USUAL_GAINS:
         for name, unit in replica.system.units.items():
-            if unit.role == role and (name, key) in gains and gains[name, key].value > 0.0:
+            if unit.kind == kind and (name, key) in gains and gains[name, key].value > 0.0:
                 yield gains[name, key]
     yield next(gains[bus.name, "capacitance"] for bus in replica.network.buses if bus.capacitance)
 

@@ -31,8 +31,8 @@ FORMULAS = {
 }
 # Factors on the loop gain along a root locus.
 _LOCUS_GAINS = np.geomspace(1e-3, 1e4, 71)
-# The role of the units that each chain stands for.
-ROLES = {"wind": "wind", "pv": "solar"}
+# The kind of the units that each chain stands for.
+KINDS = {"wind": "wind", "pv": "solar"}
 
 
 def read_parameters(given: Mapping[str, Any]) -> dict[str, float]:

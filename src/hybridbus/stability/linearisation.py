@@ -6,7 +6,7 @@ import numpy as np
 
 from hybridbus_master.network import MAIN_BUS
 
-from ..linear.differences import NUDGE, Differences, clear_corners, linked_to_first
+from ..linear.differences import NUDGE, Differences, clear_corners, linked_to
 from .replica import DISTURBANCES, Replica
 
 
@@ -53,7 +53,7 @@ def linearise(replica: Replica, step: float) -> Linearisation:
         setattr(replica, name, 0.0)
     differences.restore(state)
     # Meters and other books drop out here, since nothing reads them.
-    kept = np.flatnonzero(linked_to_first(slopes * _moving(slopes, inputs, buses), buses))
+    kept = np.flatnonzero(linked_to(slopes * _moving(slopes, inputs, buses), range(buses)))
     return Linearisation(step, kept, differences.scale[kept], slopes[np.ix_(kept, kept)], inputs[kept])
 
 

@@ -84,7 +84,7 @@ def _ways_to_settle(system: System, step: float) -> list[list[tuple[float, int]]
     if any(unit.model and issubclass(unit.model, StandIn) for unit in system.units.values()):
         # An FMU's coupling is explicit, so long steps would not damp it.
         return [[], [short], [long]]
-    if any(unit.role == "diesel" and unit.values.get("droop") for unit in system.units.values()):
+    if any(unit.droop for unit in system.plant.of_kind("generator")):
         return [[long, (_LONGEST_STEP, _LONG_STEPS), long], [long], [], [long, short]]
     return [[long], [], [long, short]]
 
@@ -120,10 +120,11 @@ def _charge_states(replica: Replica, step: float) -> list[int]:
     differences = Differences(replica, step)
     written, charges = differences.written(), []
     for name, model in replica.models.items():
+        unit = replica.system.units[name]
         if isinstance(model, StandIn):
             charges += [replica.states.index((name, mode)) for mode in model.charges]
-        elif model.role in STORE_KINDS and (name, "soc") in replica.states:
-            soc = replica.states.index((name, "soc"))
+        elif unit.kind in STORE_KINDS and (name, unit.soc) in replica.states:
+            soc = replica.states.index((name, unit.soc))
             own = (index for index in written if replica.states[index][0] == name)
             # Upwards, since an empty store may show no charge however far down it is.
             slopes = {index: differences.by_state(index, 1.0) for index in own}

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 from scipy.linalg import eig
 
-from ..linear.differences import NUDGE, linked_to_first
+from ..linear.differences import NUDGE, linked_to
 from .linearisation import linearise
 from .operating_point import OperatingPoint
 from .ringing import ringing_step
@@ -87,7 +87,7 @@ def _poles_of_step(point: OperatingPoint) -> list[Pole]:
     inductive = {(cable.name, "current") for cable in replica.inductive_cables}
     of_cables = np.array([replica.states[index] in inductive for index in linear.indices])
     values, left, right = eig(linear.a, left=True)
-    feels_bus = linked_to_first(linear.a.T, len(replica.network.buses))
+    feels_bus = linked_to(linear.a.T, range(len(replica.network.buses)))
     poles = []
     for z, participation in zip(values, np.abs(left * right).T, strict=True):
         if z.imag < 0.0 or abs(z) < _FLEETING:

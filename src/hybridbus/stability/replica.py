@@ -43,9 +43,8 @@ class Replica(Stepper):
         self.on_bus = {
             unit.name: cast(BusUnit, self.models[unit.name]) for unit in system.plan.units if unit.port
         }
-        self.turbines = [
-            cast(Source, m) for m in self.models.values() if m.role == "wind" and hasattr(m, "supply")
-        ]
+        winds = (self.models[unit.name] for unit in system.plant.of_kind("wind"))
+        self.turbines = [cast(Source, model) for model in winds if hasattr(model, "supply")]
         for turbine in self.turbines:
             self._tap(turbine)
         # The last port takes the extra wind power where there is no turbine.
@@ -213,19 +212,19 @@ class Replica(Stepper):
         for signal in filter(read.__contains__, others):
             self.add_state(others[signal], signals[signal])
         # The solve starts from the transfers' last flows, so they too are put back.
-        self._switches += [(self._grid.current, side) for side, _ in self._sides]
+        self.switches.add((self._grid.current, side) for side, _ in self._sides)
         for unit, model in self.models.items():
             self.add_model(unit, model)
 
     @contextmanager
     def excursion(self) -> Iterator[None]:
         """Whatever is done inside, the replica is then put back as it was."""
-        reals, switches, smooth = self.read().tolist(), self.read_switches(), self.smooth
+        reals, switches, smooth = self.read().tolist(), list(self.switches.read()), self.smooth
         try:
             yield
         finally:
             self.write(reals)
-            self.write_switches(switches)
+            self.switches.write(switches)
             self.smooth, self.wind_power, self.wind_speed = smooth, 0.0, 0.0
 
     def is_frozen(self, unit: str, variable: str) -> bool:

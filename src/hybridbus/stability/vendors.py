@@ -121,7 +121,7 @@ def _with_stand_ins(
     events = [event for event in system.plan.events if event.unit not in measured]
     for unit in vendors:
         spec = specs[unit.name]
-        is_store = spec.role in STORE_KINDS or spec.behind is not None or spec.stiff
+        is_store = spec.kind in STORE_KINDS or spec.behind is not None or spec.stiff
         model = stand_in(measured[unit.name], unit.port, spec.constants, is_store)
         specs[unit.name] = replace(spec, model=model, values={})
         inputs = [replace(link, variable=variable_name(link.signal)) for link in unit.inputs]

@@ -2,15 +2,21 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from ...base.errors import Problem
 from ..record import RunRecord
-from . import loads, sets, small_signal, step, stores, strategy, voltage
+from ..stability_shares import cut_short
+from . import loads, sets, step, stores, strategy, voltage
 from .run_view import Rule, RunView, by_island
+from .small_signal import Stability
 
+_STABILITY_RULES = {
+    "unstable-bus": Stability.unstable_buses,
+    "stability-not-judged": Stability.own_models_not_judged,
+}
 _RULES: dict[str, Rule] = {
-    "unstable-bus": small_signal.unstable_bus,
     "voltage-leap": by_island(step.leaping_bus),
     "numerical-damping": step.numerical_damping,
     "brief-level": step.brief_levels,
@@ -38,30 +44,32 @@ _MOST_SPELT_OUT = 2
 _FEWEST_JUDGED = 32
 
 
-def _rules(run: RunView) -> dict[str, Rule]:
+def _rules(run: RunView, stability: Stability) -> dict[str, Rule]:
+    rules = {code: partial(rule, stability) for code, rule in _STABILITY_RULES.items()} | _RULES
     if len(run.buses) == 1 and not run.system.plan.network.events:
-        return _RULES
+        return rules
     from . import network
 
-    return network.RULES | _RULES
+    return network.RULES | rules
 
 
-def result_warnings(
+def review_run(
     record: RunRecord, figures: Mapping[str, Mapping[str, Any]], energy: Mapping[str, Any]
-) -> list[Problem]:
-    """`figures` are those of each unit in the summary. A run that was cut short is not judged."""
+) -> tuple[list[Problem], dict[str, Any]]:
+    """Return the warnings, and the summary's `stability`. `figures` are those of each unit in the summary."""
     if record.status != "completed" or not record.final or not record.totals.steps:
-        return []
+        return [], cut_short()
     if len(record.totals.snapshots.until(record.totals.steps)[0]) < min(record.totals.steps, _FEWEST_JUDGED):
         cause = "the run was finished too early to be searched for faults; shorten simulation.duration"
-        return [Problem(cause, code="run-not-judged")]
+        return [Problem(cause, code="run-not-judged")], cut_short()
     run, system, warnings = RunView(record, figures, energy), record.system, []
-    for code, rule in _rules(run).items():
+    stability = Stability(run)
+    for code, rule in _rules(run, stability).items():
         # Silenced first, so that a silenced place takes no other with it.
         found = system.silencing.mark(system.document.warning(code, *each) for each in rule(run))
         warnings += _abridged([each for each in found if not each.silenced])
         warnings += [each for each in found if each.silenced]
-    return warnings
+    return warnings, stability.shares.table()
 
 
 def _abridged(alike: list[Problem]) -> list[Problem]:

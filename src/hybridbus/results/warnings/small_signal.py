@@ -1,176 +1,169 @@
-"""A bus that is unstable, which a long implicit step would hide.
-
-About each operating point that the run visited, a small deviation of the voltage obeys
-
-    C·s + G + Σ (kp + ki/s + F(s))/(1 + lag·s) = 0,
-
-with the conductance G of the loads and sources, and a term for each regulator that was at work.
-"""
+"""Judges each bus's stability to small disturbances, which a long implicit step would hide."""
 
 import math
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
+from hybridbus_fmus.packaging.identity import is_stock
+
+from ...linear.bench import NotLinearisable
+from ...linear.island import Island, Loop
 from ...plant.network import bus_key
-from ...plant.unit import UnitSpec
-from .admittance import Admittances, admittances
+from ..stability_shares import StabilityShares
+from .operating_modes import OperatingModes
 from .run_view import Causes, RunView, amount, names, percent, span
 
 # The unstable time must let a disturbance grow by this many factors of e.
 LEAST_GROWTH = 5.0
 # The advice is this many times the least value that is stable.
 MARGIN = 1.5
-_MOST_MODES, _LEVELS = 24, 32
-_SHORTEST_LAG = 1e-7
-_LARGEST_FACTOR = 1e7
+_MOST_MODES = 24
+# Of a mode's time; how closely the unstable part of it is found.
+_PRECISION = 0.005
+# The multiples of the capacitance that are tried: every tenth, and then those between two of them.
+_FACTORS = np.geomspace(1.0, 1e7, 171)
 
 
-@dataclass(frozen=True)
-class Loop:
-    """The regulators of one operating mode, with those of equal lags added up. Rows are kp, ki and lag."""
+class Instability(NamedTuple):
+    """The worst instant of an operating mode, and for how long that mode was unstable."""
 
-    units: list[UnitSpec]
-    terms: np.ndarray
-    # Each term's share of the manager's feed-forward.
-    fed: np.ndarray
-    feed_lag: float
-
-    def poles(self, conductance: np.ndarray, capacitance: np.ndarray) -> np.ndarray:
-        """The states are the voltage, its integral, its filtered value and each term's current."""
-        conductance, capacitance = np.broadcast_arrays(conductance, capacitance)
-        kp, ki, lag = self.terms
-        size = 3 + len(lag)
-        a, currents = np.zeros((len(conductance), size, size)), np.arange(3, size)
-        a[:, 0, 0], a[:, 0, 3:] = -conductance / capacitance, 1.0 / capacitance[:, None]
-        a[:, 1, 0], a[:, 1, 1] = 1.0, 0.0 if ki.any() else -1.0
-        a[:, 2, 0], a[:, 2, 2] = np.array([[1.0], [-1.0]]) / (self.feed_lag or 1.0)
-        a[:, 3:, 0], a[:, 3:, 1], a[:, currents, currents] = -kp / lag, -ki / lag, -1.0 / lag
-        a[:, 3:, 2 if self.feed_lag else 0] += conductance[:, None] * self.fed / lag
-        return np.asarray(np.linalg.eigvals(a))
-
-    def growth(self, conductance: np.ndarray, capacitance: np.ndarray) -> np.ndarray:
-        """Per second; above zero where it is unstable."""
-        return np.asarray(self.poles(conductance, capacitance).real.max(axis=1))
-
-    def least_capacitance(self, conductance: float, present: float) -> float:
-        """The least that makes it stable; infinite if none does."""
-        trials = present * np.geomspace(1.0, _LARGEST_FACTOR, 171)
-        stable = self.growth(np.array([conductance]), trials) < 0.0
-        return float(trials[stable.argmax()]) if stable.any() else math.inf
-
-
-@dataclass(frozen=True)
-class Instability:
+    island: Island
     loop: Loop
-    conductance: float
     seconds: float
 
 
-def unstable_bus(run: RunView) -> Causes:
-    """Buses that closed cables join are taken as one."""
-    for buses, during in run.topology.parts.items():
-        if run.capacitance(*buses):
-            yield from _unstable_part(run.of(buses), during)
+class Stability:
+    """The verdict on a run. Buses that closed cables join are taken as one."""
+
+    def __init__(self, run: RunView) -> None:
+        self.shares = StabilityShares(len(run.times))
+        self._unstable: list[tuple[RunView, list[Instability]]] = []
+        self._failures: dict[str, str] = {}
+        for buses, during in run.topology.parts.items():
+            self._judge(run.of(buses), during.copy())
+
+    def _judge(self, run: RunView, left: np.ndarray) -> None:
+        modes, found, last_cause = OperatingModes(run), [], ""
+        for cause, unit, flags in modes.exclusions():
+            if cause != last_cause:
+                if not left.any():
+                    return
+                last_cause, open_before = cause, left.copy()
+            self.shares.exclude(cause, unit, flags & open_before)
+            left &= ~flags
+        for place, members in enumerate(modes.modes(left)):
+            if place >= _MOST_MODES:
+                self.shares.exclude("too-many-modes", "", members)
+                continue
+            try:
+                found += _instabilities(modes, modes.by_load(members))
+                self.shares.judged[members] = True
+            except NotLinearisable as error:
+                self._failures.setdefault(*error.args)
+                self.shares.exclude("not-linearised", error.args[0], members)
+        if found:
+            self._unstable.append((run, found))
+
+    def unstable_buses(self, _: RunView) -> Causes:
+        for run, found in self._unstable:
+            bus = max(run.buses, key=run.capacitance)
+            remedy = _remedy(found, run.capacitance(*run.buses))
+            yield (*bus_key(bus), "capacitance"), f"{_description(run, bus, found)}. {remedy}"
+
+    def own_models_not_judged(self, run: RunView) -> Causes:
+        for name, cause in self._failures.items():
+            unit = run.system.units[name]
+            if unit.model and not is_stock(unit.model):
+                yield (
+                    (*unit.key, "model"),
+                    f"could not be linearised ({cause}), so the stability of its bus was not judged while "
+                    "it was at work; try hybridbus stability, or a run with a short step",
+                )
 
 
-def _unstable_part(run: RunView, during: np.ndarray) -> Causes:
-    found = _instabilities(run, admittances(run, during))
-    if not found:
-        return
+def _pole(loop: Loop, capacitance: float) -> complex:
+    return complex(loop.fastest_poles(np.array([capacitance]))[0])
+
+
+def _instabilities(modes: OperatingModes, ordered: np.ndarray) -> list[Instability]:
+    """Less constant-power load is taken to be no less stable, so most modes need only their first instant."""
+    run, last = modes.run, len(ordered) - 1
+    capacitance, island = run.capacitance(*run.buses), modes.island(ordered[0])
+    loop = island.linearise()
+    growth = {0: _pole(loop, capacitance).real}
+    low, high, rank = 0, last, last
+    while growth[0] > 0.0 and rank not in growth and high - low > _PRECISION * last:
+        growth[rank] = _pole(modes.island(ordered[rank]).linearise(), capacitance).real
+        low, high = (rank, high) if growth[rank] > 0.0 else (low, rank)
+        rank = (low + high) // 2
+    ranks = sorted(growth)
+    rates = np.interp(np.arange(low + 1), ranks, [growth[each] for each in ranks])
+    if low and rates.sum() * run.interval > LEAST_GROWTH:
+        return [Instability(island, loop, len(rates) * run.interval)]
+    return []
+
+
+def _description(run: RunView, bus: str, found: list[Instability]) -> str:
     capacitance, seconds = run.capacitance(*run.buses), sum(each.seconds for each in found)
-    worst = max(found, key=lambda each: each.seconds)
-    poles = worst.loop.poles(np.array([worst.conductance]), np.array([capacitance]))[0]
-    pole = poles[poles.real.argmax()]
-    # The implicit step multiplies a swing by 1/(1 − pole·step).
-    hidden = abs(1.0 - pole * run.step) > 1.0 or run.step * abs(pole) > 1.0
-    load = amount(-worst.conductance * run.nominal**2, "W")
-    against = f" against {load} of constant-power load" if worst.conductance < 0.0 else ""
-    bus = max(run.buses, key=run.capacitance)
+    loop = max(found, key=lambda each: each.seconds).loop
+    pole = _pole(loop, capacitance)
+    load = amount(-loop.conductance * run.nominal**2, "W")
+    against = f" against {load} of constant-power load" if loop.conductance < 0.0 else ""
     subject = run.called(bus) if len(run.buses) == 1 else f'the island of "{bus}"'
     cause = (
         f"{subject} is unstable for {span(seconds)}, {percent(seconds / run.duration)} of the run: "
-        f"with {amount(capacitance, 'F')}, {names(worst.loop.units)} cannot hold it{against}, "
+        f"with {amount(capacitance, 'F')}, {names(loop.regulators)} cannot hold it{against}, "
         f"and a disturbance doubles in {span(math.log(2.0) / pole.real)}"
     )
-    if hidden:
+    # The implicit step multiplies a swing by 1/(1 − pole·step).
+    if abs(1.0 - pole * run.step) > 1.0 or run.step * abs(pole) > 1.0:
         cause += f". It looks steady only because the step of {span(run.step)} damps that"
-    yield (*bus_key(bus), "capacitance"), f"{cause}. {_remedy(found, capacitance)}"
-
-
-def _instabilities(run: RunView, plant: Admittances) -> list[Instability]:
-    """One for each operating mode: a set of regulators at work, with their settings."""
-    judged = np.flatnonzero(plant.judged)
-    if not len(judged) or not plant.regulators:
-        return []
-    fingerprints = run.total(
-        each.active
-        * (1.0 + np.log1p(each.kp) + math.e * np.log1p(each.ki) + math.pi * each.lag)
-        * math.sqrt(2.0 + place)
-        for place, each in enumerate(plant.regulators)
-    )[judged]
-    modes, counts = np.unique(fingerprints, return_counts=True)
-    capacitance, found = np.array([run.capacitance(*run.buses)]), []
-    for mode in modes[np.argsort(-counts)[:_MOST_MODES]]:
-        members = judged[fingerprints == mode]
-        if mode == 0.0 or len(members) < 2:
-            continue
-        loop = _loop(plant, members[0])
-        ordered = np.sort(plant.conductance[members])
-        levels = ordered[np.linspace(0, len(ordered) - 1, min(_LEVELS, len(ordered))).astype(int)]
-        growth = loop.growth(levels, capacitance)
-        if not (unstable := growth > 0.0).any():
-            continue
-        rates = np.interp(ordered, levels, growth)
-        rates = rates[rates > 0.0]
-        if len(rates) >= 2 and rates.sum() * run.interval > LEAST_GROWTH:
-            found.append(Instability(loop, float(levels[unstable][0]), len(rates) * run.interval))
-    return found
-
-
-def _loop(plant: Admittances, snapshot: int) -> Loop:
-    active = [each for each in plant.regulators if each.active[snapshot]]
-    fed = [each for each in active if each.fed]
-    # The manager asks the sets for the net load, and the stores only for what the sets leave.
-    fed = [each for each in fed if each.unit.kind == "generator"] or fed
-    rating = sum(each.unit.size or 1.0 for each in fed)
-    by_lag: dict[float, np.ndarray] = {}
-    for each in active:
-        share = (each.unit.size or 1.0) / rating if any(each is other for other in fed) else 0.0
-        lag = max(float(each.lag[snapshot]), _SHORTEST_LAG)
-        by_lag[lag] = by_lag.get(lag, 0.0) + np.array([each.kp[snapshot], each.ki[snapshot], share])
-    kp, ki, shares = np.array(list(by_lag.values())).T
-    feed_lag = max((each.feed_lag for each in fed), default=0.0)
-    return Loop([each.unit for each in active], np.array([kp, ki, list(by_lag)]), shares, feed_lag)
+    return cause
 
 
 def round_up(value: float) -> float:
-    """To two digits."""
+    """Round up to two digits."""
     unit = 10.0 ** (math.floor(math.log10(value)) - 1)
     return float(math.ceil(value / unit) * unit)
 
 
-def _enough(found: list[Instability], present: float, stiffening: float) -> float:
-    """The capacitance to advise if each kp were so many times higher; infinite if none would do."""
-    factors = np.array([[stiffening], [1.0], [1.0]])
-    least = max(
-        replace(each.loop, terms=each.loop.terms * factors).least_capacitance(each.conductance, present)
-        for each in found
-    )
-    return least if least == math.inf else round_up(MARGIN * least)
+def _enough(loops: list[Loop], present: float) -> float:
+    """Return the capacitance to advise; infinite if none would do."""
+    trials, least = present * _FACTORS, 0
+    for loop in loops:
+        if not (stable := loop.fastest_poles(trials[::10]).real < 0.0).any():
+            return math.inf
+        first = 10 * int(stable.argmax())
+        near = np.arange(max(first - 9, 0), first + 1)
+        least = max(least, near[(loop.fastest_poles(trials[near]).real < 0.0).argmax()])
+    return round_up(MARGIN * trials[least])
 
 
 def _remedy(found: list[Instability], present: float) -> str:
-    units = list({unit.name: unit for each in found for unit in each.loop.units}.values())
-    enough = _enough(found, present, 1.0)
+    units = {unit.name: unit for each in found for unit in each.loop.regulators}
+    enough = _enough([each.loop for each in found], present)
     ways = [f"a capacitance of {amount(enough, 'F')}"] if enough < math.inf else []
-    if not all("kp" in unit.values for unit in units):
-        return f"It needs {ways[0]}, or a shorter response_time" if ways else "It needs a smaller droop"
+    others = [unit.values for unit in units.values() if not unit.values.get("kp")]
+    if others:
+        key, change = ("response_time", "shorter") if ways else ("droop", "smaller")
+        has_key = any(values.get(key) for values in others)
+        return f"It needs {', or '.join([*ways, f'a {change} {key}' if has_key else 'a faster regulator'])}"
     # Near the limit of its gain a regulator needs a vast capacitance, so a higher gain is the better way.
-    needs = {factor: _enough(found, present, factor) for factor in (2, 4, 8, 32)}
-    factor = next(factor for factor, need in needs.items() if need <= 1.5 * min(needs.values()))
-    if needs[factor] < 0.5 * enough:
-        gains = {f'kp = "{factor * unit.values["kp"]:.3g} A/V"' for unit in units}
+    needs = {}
+    for factor in (2, 4, 8, 32):
+        changes = {(name, "kp"): factor * unit.values["kp"] for name, unit in units.items()}
+        with suppress(NotLinearisable):
+            needs[factor] = _enough([each.island.linearise(changes) for each in found], present)
+    best = [
+        factor for factor, need in needs.items() if need <= 1.5 * min(needs.values()) and need < 0.5 * enough
+    ]
+    for factor in best[:1]:
+        gains = {
+            f'kp = "{factor * each.values["kp"]:.3g} {each.declaration("kp").unit}"'
+            for each in units.values()
+        }
         gain = gains.pop() if len(gains) == 1 else f"{factor} times each kp"
         ways.append(f"{'' if ways else 'a capacitance of '}{amount(needs[factor], 'F')} with {gain}")
     return f"It needs {', or '.join([*ways, 'a battery or an ultracapacitor'])}"

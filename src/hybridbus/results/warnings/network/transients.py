@@ -4,16 +4,18 @@ import cmath
 import math
 from collections import defaultdict
 from collections.abc import Container, Mapping
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 
 from hybridbus_master.rocking import round_down
 
+from ....linear.bench import NotLinearisable
 from ....plant.network import bus_key
 from ...network_figures import bus_figures
 from ...paths import Way, cable_edges, held_buses, ways_from
-from ..admittance import passive_conductance
+from ..operating_modes import passive_conductance
 from ..run_view import STEP_KEY, Causes, RunView, amount, span
 from ..small_signal import LEAST_GROWTH, MARGIN, round_up
 from .faults import FaultSpan, fault_spans
@@ -150,7 +152,8 @@ def starved_loads(run: RunView) -> Causes:
     capacitance = {name: bus.capacitance for name, bus in network.buses.items()}
     conductance: dict[str, np.ndarray] = defaultdict(lambda: run.total(()))
     for unit in run.terminals:
-        conductance[unit.bus] += passive_conductance(run, unit)
+        with suppress(NotLinearisable):
+            conductance[unit.bus] += passive_conductance(run, unit)
     ends = firm | set(conductance)
     for bus in (each for each in reversed(ways) if ways[each].edge):
         capacitance[ways[bus].parent] += capacitance[bus]

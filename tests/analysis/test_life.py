@@ -104,6 +104,7 @@ def test_an_idle_battery_reaches_its_calendar_life(system):
 def test_a_store_with_no_state_of_charge_is_counted_from_its_power(system, chunk):
     bare = system(life={"energy": "24 kWh"})
     del bare.units["battery"].pins["soc"], bare.recorded["battery.soc"]
+    bare.units["battery"].describe()
     life = life_under(bare, power=np.where((TIME - 1) % 86400 < 43200, 1000.0, -1000.0), chunk=chunk)
     assert life["counted_from"] == "power"
     assert (life["cycles"], life["years"]) == pytest.approx((10, 854 / 365))

@@ -148,7 +148,7 @@ def test_the_months_add_up_where_steps_cross_their_edges_and_rows_are_rare(plant
 def test_each_month_holds_its_own_steps(winter):
     result, _, by_date = winter
     months = steps_of(result).resample("MS")
-    assert by_date.periods.integral("diesel_out") == pytest.approx(1800 * months["diesel.power"].sum())
+    assert by_date.periods.integral("generator_out") == pytest.approx(1800 * months["diesel.power"].sum())
     assert by_date.periods.integral("unserved") == pytest.approx(months["unserved"].sum())
     assert by_date.periods.lowest("soc") == pytest.approx(months["battery.soc"].min())
 
@@ -265,7 +265,7 @@ def test_many_years_fold_into_a_mean_year_and_may_end_early(plant, winter, days)
     summary = winter[0].summary | {"simulated_s": round(days * 24) * 3600.0, "status": "interrupted"}
     page = run_report(system, summary, traces, by_date)
     table = table_of(html.fromstring(page), "Month")
-    assert by_date.maps.means("diesel").shape == (24, np.ceil(days / 13))
+    assert by_date.maps.means("generator").shape == (24, np.ceil(days / 13))
     assert traces.width % 24 == 0
     assert len(page) < 8e6
     if days > 365:

@@ -212,7 +212,7 @@ def _check_cost(unit: UnitSpec, cost: Cost, findings: Findings) -> None:
     for name in (name for name, value in cost if value):
         key = (*unit.key, "cost", name)
         if name in ("om_per_hour", "om_per_kw_hour", "running_life") and unit.kind != "generator":
-            findings.refuse(key, "applies to diesel sets and other generators only")
+            findings.refuse(key, "applies to diesel sets only, and to other generators")
         elif "kwh" in name.split("_") and not has_energy:
             findings.refuse(key, 'the unit has no known capacity; add energy = "10 kWh" to its cost table')
         elif "kw" in name.split("_") and not has_power:

@@ -14,6 +14,8 @@ from .part_load import along, padded, rises, watts
 LEAST_LITRES_PER_KWH = 0.15
 # No set at full load is a tenth as good as a usual one.
 MOST_LITRES_PER_KWH = 3.0
+# At full load a diesel set turns between a fifth and a half of its fuel into electricity.
+LIKELY_LITRES_PER_KWH = 0.2, 0.5
 KILOGRAMS_PER_LITRE = 0.84
 
 
@@ -46,14 +48,19 @@ class FuelUse(Part):
 
 
 def fuel_parameters(
-    curve: Sequence[tuple[Reading, Reading]], rated_power: float, power_factor: float
+    curve: Sequence[tuple[Reading, Reading]], rated_power: float, power_factor: float, stated_for: float = 0.0
 ) -> dict[str, Any]:
-    """The curve's tables, and the line nearest to it for those who plan with a line."""
+    """Return the curve's tables, and the line nearest to it for those who plan with a line.
+
+    The curve is that of a set of `stated_for` watts, if given, and is scaled to `rated_power`.
+    """
+    stated_for = stated_for or rated_power
+    size = rated_power / stated_for
     points = []
     for load, fuel in curve:
-        power = watts(load, rated_power, power_factor)
+        power = watts(load, stated_for, power_factor)
         litres = fuel.value / KILOGRAMS_PER_LITRE if fuel.unit.startswith("kg") else fuel.value
-        points.append((power, litres * power / 1e3 if fuel.unit.endswith("kWh") else litres))
+        points.append((size * power, size * (litres * power / 1e3 if fuel.unit.endswith("kWh") else litres)))
     powers, flows = zip(*sorted(points), strict=True)
     tables = {
         "fuel_points": len(points),
@@ -85,3 +92,16 @@ def check_fuel_curve(values: Mapping[str, Any]) -> list[tuple[str, str]]:
         cause = f"{flows[-1]:.3g} l/h at {powers[-1] / 1e3:.3g} kW is ten times what an engine burns"
         return [("fuel_curve", f"{cause}; check it and rated_power")]
     return []
+
+
+def unlikely_fuel_use(values: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Return a warning if a set on diesel would burn an unlikely amount at full load."""
+    rating, (least, most) = values["rated_power"], LIKELY_LITRES_PER_KWH
+    fuel_use = FuelUse(**{name: values[name] for name in FuelUse.variables})
+    per_kwh = 1e3 * fuel_use.litres_per_hour(rating, rating) / rating
+    if least <= per_kwh <= most:
+        return []
+    cause = f"gives {per_kwh:.2g} l/kWh at full load, where a diesel set burns {least:g} to {most:g}"
+    if values["fuel_points"]:
+        return [("fuel_curve", f"{cause}; if it is that of another size, give fuel_curve_rating")]
+    return [("fuel_slope", f"{cause}; check it and fuel_idle")]

@@ -9,7 +9,7 @@ from ..declaration import input_, output, parameter, shorthand, state, threshold
 from ..elements.bus_unit import BusUnit
 from ..elements.charging import SUPPLYING, bank_setpoint
 from ..elements.derating import DATASHEET, DATASHEET_KEYS, Derating, check_derating_keys
-from ..elements.fuel import FuelUse, check_fuel_curve, fuel_parameters
+from ..elements.fuel import FuelUse, check_fuel_curve, fuel_parameters, unlikely_fuel_use
 from ..elements.integrator import limited_integral
 from ..elements.numerics import UNLIMITED_CURRENT, clip, lag_gain
 from ..elements.start_sequence import StartSequence
@@ -34,8 +34,9 @@ class Diesel(BusUnit):
     the rest, which counts as curtailed.
 
     The rating and the fuel count at the alternator; the bus gets its power P times `rectifier_efficiency`.
-    Fuel flows at fuel_idle·P_rated + fuel_slope·P, or along a `fuel_curve`. `derating` lowers the highest
-    power, and the minimum load with it, for `altitude` and `ambient_temperature`.
+    Fuel flows at fuel_idle·P_rated + fuel_slope·P, or along a `fuel_curve`, which is scaled to the set if
+    `fuel_curve_rating` gives the size that it was stated for. `derating` lowers the highest power, and
+    the minimum load with it, for `altitude` and `ambient_temperature`.
     """
 
     name = "diesel"
@@ -49,6 +50,12 @@ class Diesel(BusUnit):
         3000.0, "W", "Highest power of the alternator", positive=True, tunable=True
     )
     apparent_power: float = shorthand("VA", "Rating at power_factor", sets="rated_power", spelt="VA")
+    fuel_curve_rating: float = shorthand(
+        "W", "Of the set that fuel_curve is for, if of another size", sets="fuel_curve_flow"
+    )
+    fuel_curve_apparent_rating: float = shorthand(
+        "VA", "The same at power_factor", sets="fuel_curve_flow", spelt="VA"
+    )
     power_factor: float = parameter(0.8, "1", "At which a rating in VA is stated", positive=True, maximum=1.0)
     rectifier_efficiency: float = parameter(
         1.0, "1", "Power into the bus over that of the alternator", positive=True, maximum=1.0
@@ -107,6 +114,11 @@ class Diesel(BusUnit):
             "unless the rating or a fuel_curve is in VA",
             lambda v: "apparent_power" not in v and "fuel_curve" not in v,
             refuse="power_factor",
+        ),
+        Idle(
+            "without a fuel_curve",
+            lambda v: "fuel_curve" not in v,
+            refuse="fuel_curve_rating fuel_curve_apparent_rating",
         ),
     )
 
@@ -241,7 +253,10 @@ class Diesel(BusUnit):
         scale = size * (GAIN_REFERENCE_VOLTAGE / defaults["nominal_voltage"]) ** 2
         derived = {"rated_power": rating, "kp": defaults["kp"] * scale, "ki": defaults["ki"] * scale}
         if "fuel_curve" in given:
-            derived |= fuel_parameters(given["fuel_curve"], rating, power_factor)
+            stated_for = given.get("fuel_curve_rating") or power_factor * given.get(
+                "fuel_curve_apparent_rating", 0.0
+            )
+            derived |= fuel_parameters(given["fuel_curve"], rating, power_factor, stated_for)
         if any(key in given for key in DATASHEET_KEYS):
             derived["derating"] = DATASHEET
         return derived
@@ -258,3 +273,9 @@ class Diesel(BusUnit):
     @classmethod
     def check(cls, values: Mapping[str, Any]) -> list[tuple[str, str]]:
         return check_fuel_curve(values)
+
+    @classmethod
+    def advise(
+        cls, values: Mapping[str, Any], given: Mapping[str, Any], duration: float
+    ) -> list[tuple[str, str]]:
+        return unlikely_fuel_use(values) if cls.burns == DIESEL else []

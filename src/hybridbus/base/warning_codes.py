@@ -46,6 +46,7 @@ WARNING_CODES = {
     "stability-not-judged": "The stability of the bus could not be judged.",
     "voltage-leap": "The bus voltage leapt within one step.",
     "numerical-damping": "The step itself dissipated energy.",
+    "step-dependent": "A headline figure moves when the step is shortened.",
     "brief-level": "A signal's peak or trough is shorter than the step.",
     "brief-event": "Two events on one target are under a step apart.",
     "step-limits-store": "A store fills or empties in a step or two.",
@@ -64,6 +65,7 @@ WARNING_CODES = {
     "unused-store": "A store is hardly used.",
     "missed-peak": "The import exceeds the peak limit.",
     "overvoltage": "A bus runs above its band.",
+    "voltage-surge": "A bus went far above its band, however briefly.",
     # Networks
     "breaker-trip": "A breaker or fuse opened.",
     "uncleared-fault": "A fault is left on.",

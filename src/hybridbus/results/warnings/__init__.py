@@ -37,6 +37,7 @@ _RULES: dict[str, Rule] = {
     "unused-store": by_island(stores.never_used),
     "missed-peak": stores.missed_peaks,
     "overvoltage": by_island(voltage.running_high),
+    "voltage-surge": by_island(voltage.surges),
 }
 # Of one rule, such as for a street of like houses.
 _MOST_SPELT_OUT = 2

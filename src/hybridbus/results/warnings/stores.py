@@ -57,6 +57,12 @@ def never_used(run: RunView) -> Causes:
             yield unit.key, f"{cause}; the plant has no need of it, or it is empty or cut off"
 
 
+def _follows_the_load(run: RunView, battery: UnitSpec) -> bool:
+    """Load following means to keep a battery low, and that is no fault while all the load is served."""
+    is_served = not any(run.figures[load.name].get("unserved_kwh") for load in run.units("load"))
+    return run.strategy(battery) == "load_following" and bool(run.units("generator")) and is_served
+
+
 def never_recharged(run: RunView) -> Causes:
     for unit in run.units("battery"):
         if (left := run.charge_left(unit)) is None:
@@ -72,7 +78,7 @@ def never_recharged(run: RunView) -> Causes:
             or _supply(run.seen_from(unit))[since:].max() <= 0.0
         ):
             continue
-        if _cold_time(run, unit)[since:].mean() > 0.5:
+        if _cold_time(run, unit)[since:].mean() > 0.5 or _follows_the_load(run, unit):
             continue
         soc = unit.storage.soc_min + float(left[since:].max())
         cause = (

@@ -4,11 +4,14 @@ import numpy as np
 
 from ...plant.network import bus_key
 from ...scenario.keys import Key, join_key
+from ..network_figures import bus_figures
 from .run_view import Causes, RunView, amount, percent, quoted, span, spells
 
 # Only spells that last this long, or half the run, count: the peaks of a swing are in the headline figures.
 SHORTEST_SPELL = 60.0
 MOST_SHARE = 0.02
+# A peak counts from this share of the nominal voltage over the band, however brief it is.
+SURGE = 0.2
 LOW, HIGH = -1, 1
 # A pack on charge stays under this share of its nominal voltage.
 FULL_PACK = 1.25
@@ -22,6 +25,23 @@ def running_high(run: RunView) -> Causes:
 
 def running_low(run: RunView) -> Causes:
     return _out_of_band(run, LOW)
+
+
+def surges(run: RunView) -> Causes:
+    """Of the island's buses, the one that went highest. Behind inductance, that has a rule of its own."""
+    network = run.system.network
+    if any(each.planned.inductance and each.planned.start in run.buses for each in network.cables.values()):
+        return
+    peak, bus = max((bus_figures(run.record, bus)["v_max"], bus) for bus in run.buses)
+    ceiling = run.system.voltage_bands[bus][1]
+    usual = max(ceiling, _pack_ceiling(run, bus), network.buses[bus].initial_voltage or 0.0)
+    if peak > usual + SURGE * run.nominal:
+        yield (
+            (*bus_key(bus), "capacitance"),
+            f"{run.called(bus)} reached {amount(peak, 'V')}, {percent(peak / run.nominal)} of nominal, "
+            f"where its band ends at {amount(ceiling, 'V')}; real equipment would trip or fail. "
+            "If a shorter step shows it too, add capacitance, or a store or a dump_load for a sudden surplus",
+        )
 
 
 def _resting(run: RunView, bus: str, side: int) -> np.ndarray:

@@ -1,12 +1,15 @@
 """The public face of a scenario file."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from hybridbus_master.process import warm_up
 
+from ..base.errors import SimulationError
+from ..base.quantities import format_duration
 from ..base.warnings import messages, warning_details
 from ..scenario.document import Document, read_document
 from ..scenario.schema import SCENARIO_VERSION
@@ -57,6 +60,7 @@ class Scenario:
         overwrite: bool = False,
         progress: Callable[[int, int], None] | None = None,
         realtime: float | None = None,
+        check_step: bool = False,
     ) -> "Result":
         """Run, and write the time series, summary and report to the folder `out`, if one is given.
 
@@ -64,15 +68,32 @@ class Scenario:
         It goes beside earlier results in `out`, not over them, unless `overwrite` is set.
         `progress` is called now and then with the steps done and the steps in all.
         With `realtime`, simulated time passes that many times as fast as the clock's.
+        With `check_step` it is first run at a shorter step, and the summary says how far its figures moved.
         """
         # The worker boots while the rest is imported.
         warm_up(general_loop=engine == "python")
         from ..run.simulation import simulate
 
         folder = None if out is None else Path(out)
+        system = system_of(self)
+        if check_step:
+            system = replace(system, finer_run=self._finer_run(system, engine, progress))
         return simulate(
-            system_of(self), folder, engine=engine, overwrite=overwrite, progress=progress, realtime=realtime
+            system, folder, engine=engine, overwrite=overwrite, progress=progress, realtime=realtime
         )
+
+    def _finer_run(
+        self, system: "System", engine: str, progress: Callable[[int, int], None] | None
+    ) -> dict[str, Any]:
+        from ..results.step_check import REFINEMENT
+
+        step = system.timing.step / REFINEMENT
+        times = {"step": step, "duration": system.duration, "output_interval": system.duration}
+        finer = self.with_values({f"simulation.{key}": value for key, value in times.items()})
+        try:
+            return finer.run(engine=engine, progress=progress).summary
+        except SimulationError as error:
+            raise SimulationError(f"the check at a step of {format_duration(step)} failed: {error}") from None
 
     def start(
         self,

@@ -31,6 +31,10 @@ def command(
             metavar="[FACTOR]", help="Keep to the clock, or to FACTOR times its speed.", show_default=False
         ),
     ] = None,
+    check_step: Annotated[
+        bool,
+        typer.Option("--check-step", help="Also run at a shorter step, and say how far the figures move."),
+    ] = False,
 ) -> None:
     """Run a scenario, and write its time series, summary and report."""
     from hybridbus_master.process import warm_up
@@ -41,7 +45,12 @@ def command(
     try:
         with progress_bar("Simulating") as progress:
             result = loaded.run(
-                folder, engine=engine.value, overwrite=overwrite, progress=progress, realtime=realtime
+                folder,
+                engine=engine.value,
+                overwrite=overwrite,
+                progress=progress,
+                realtime=realtime,
+                check_step=check_step,
             )
     except (SimulationError, Interrupted) as stop:
         if stop.result:
@@ -63,15 +72,20 @@ def _shown(result: "Result", asked: Path) -> Path:
 def _print_summary(result: "Result") -> None:
     from ..base.quantities import format_duration
     from ..results.headlines import engine_name, headline_figures, unit_table
+    from ..results.step_check import step_table
 
     summary = result.summary
     say(summary["title"])
     span, step = format_duration(summary["simulated_s"]), format_duration(summary["step_s"])
     took = f"took {summary['loop_s']:.2f} s on the {engine_name(summary)}"
     say(f"{span} in {summary['steps']:,} steps of {step} {took}.")
+    if reason := summary.get("step_chosen"):
+        say(f"The step was chosen {reason}.")
     if paced := summary.get("realtime"):
         late = f"{paced['overruns']:,} of {paced['ticks']:,} ticks overran"
         say(f"At {paced['factor']:g} times real time, {late}; it ended {1e3 * paced['drift_s']:.1f} ms late.")
     header, rows = unit_table(summary)
     print_table(header, rows)
     print_table(("", ""), headline_figures(summary), text_columns=2)
+    if "step_check" in summary:
+        print_table(*step_table(summary))

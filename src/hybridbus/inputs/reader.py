@@ -16,11 +16,12 @@ from ..data import DataOptions
 from ..scenario import signal_schema as schema
 from ..scenario.fields import read_quantity
 from ..scenario.findings import Findings
-from ..scenario.keys import Key
+from ..scenario.keys import Key, join_key
 from ..scenario.schema import FileOptions, Simulation
 from .outages import Supply, drawn_outages, scheduled_outages
 from .records import Clock, Reading, Window, read_once
 from .signals import Integrable, Piecewise, PulseTrain, Sinusoid
+from .step_choice import Need
 from .weibull import WeibullWind
 
 _WEIBULL_SAMPLES_PER_DRAW = 100
@@ -33,13 +34,26 @@ _FILE_QUANTITIES = {
     "degC": (("air_temperature",), "linear", False),
     "W/m2": (("poa", "ghi"), "linear", True),
 }
+# What a chosen step gives a sine, and a pulse or a draw of wind.
+STEPS_IN_A_PERIOD, STEPS_IN_A_LEVEL = 50, 10
+
+
+def _shortest_piece(times: np.ndarray) -> float:
+    lengths = np.diff(times)
+    return float(lengths[lengths > 1e-9].min(initial=np.inf))
 
 
 class SignalReader:
-    def __init__(self, findings: Findings, simulation: Simulation) -> None:
-        self.findings, self.simulation = findings, simulation
+    """`needs` gathers how short a step must be to show each signal."""
+
+    def __init__(self, findings: Findings, simulation: Simulation, step: float) -> None:
+        self.findings, self.simulation, self.step = findings, simulation, step
+        self.needs: list[Need] = []
         self.clock = Clock(simulation.start)
         self._awaiting_calendar: list[tuple[Key, Callable[[Calendar], None]]] = []
+
+    def need(self, step: float, key: Key) -> None:
+        self.needs.append(Need(float(step), join_key(key)))
 
     def settle(self) -> Calendar:
         """Once every file has been read, the calendar is known, and the signals that need it are finished."""
@@ -98,19 +112,24 @@ class SignalReader:
             cause = f"{name} holds one measured year, which is repeated, though it need not be a typical one"
             self.findings.warn("repeated-year", key, f'{cause}; set beyond_end = "repeat" if that is meant')
         self.clock.windows.append(window)
+        self.need(data.interval, key)
         return window
 
     def _make(self, key: Key, table: Any, variable: Variable) -> Integrable:
         if isinstance(table, schema.Daily):
-            return self._daily(table)
+            daily = self._daily(table)
+            self.need(_shortest_piece(daily.times), key)
+            return daily
         if isinstance(table, schema.Steps):
             times, values = np.array(table.times), table.scale * np.array(table.values)
+            self.need(_shortest_piece(times[times < self.simulation.duration]), key)
             if table.interpolation == "linear":
                 return Piecewise(times, values)
             return Piecewise.held(np.append(times, times[-1] + 1.0), values)
         if isinstance(table, schema.Sine):
             frequency = table.frequency or 1.0 / (table.period or 1.0)
-            if frequency * self.simulation.step > 0.25:
+            self.need(1.0 / (STEPS_IN_A_PERIOD * frequency), key)
+            if frequency * self.step > 0.25:
                 self.findings.warn(
                     "coarse-signal",
                     key,
@@ -120,6 +139,7 @@ class SignalReader:
         if isinstance(table, schema.Pulse):
             return self._pulse(key, table)
         if isinstance(table, schema.Weibull):
+            self.need(table.interval / STEPS_IN_A_LEVEL, key)
             return self._weibull(table, variable)
         if isinstance(table, schema.Outages):
             if variable.unit not in ("1", ""):
@@ -134,7 +154,7 @@ class SignalReader:
         return self._from_file(key, table, variable)
 
     def _outages(self, key: Key, table: schema.Outages, supply: Supply, calendar: Calendar) -> None:
-        duration, step = self.simulation.duration, self.simulation.step
+        duration, step = self.simulation.duration, self.step
         if table.mean_duration:
             if not table.per_year:
                 return
@@ -149,6 +169,7 @@ class SignalReader:
                 self.findings.warn(
                     "late-event", key, f"has {outside} of its outages outside the run, which is from {span}"
                 )
+        self.need(longest_step, key)
         if step > longest_step * (1 + 1e-9):
             cause = "the step is too long for these outages: their total time is kept, but not their number"
             self.findings.warn(
@@ -157,7 +178,8 @@ class SignalReader:
         supply.interrupt(starts, ends)
 
     def _pulse(self, key: Key, table: schema.Pulse) -> PulseTrain:
-        if table.width < min(self.simulation.step * (1 - 1e-9), table.period):
+        self.need(min(table.width, table.period - table.width) / STEPS_IN_A_LEVEL, key)
+        if table.width < min(self.step * (1 - 1e-9), table.period):
             cause = "the step is longer than a pulse, so the run sees its energy but not its height"
             self.findings.warn(
                 "coarse-signal", key, f"{cause}; use a step of {format_duration(table.width)} or less"

@@ -40,6 +40,10 @@ def _has_horizontal(quantities: Container[str]) -> bool:
     return "ghi" in quantities or ("dni" in quantities and "dhi" in quantities)
 
 
+# Seconds. A chosen step is no longer beside turbulence, where the run is short enough for that.
+GUST_STEP = 1.0
+
+
 class WeatherSource:
     """`needs` pairs each quantity that some unit takes from the weather with that unit's placement."""
 
@@ -128,6 +132,7 @@ class WeatherSource:
         if self.changes[quantity]:
             signal = Overridden(signal, self.changes[quantity])
         if quantity == "wind_speed" and (gusts := self.table.turbulence) and gusts.intensity:
+            self.reader.need(GUST_STEP, ("weather", "turbulence"))
             length = gusts.length_scale or standard_length(
                 gusts.spectrum, self._hub_height or self.wind_height
             )

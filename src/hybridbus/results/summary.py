@@ -50,6 +50,7 @@ def summarize(record: RunRecord) -> dict[str, Any]:
         "fused": record.fused,
         "steps": record.totals.steps,
         "step_s": system.timing.step,
+        **({"step_chosen": system.step_reason} if system.step_reason else {}),
         "simulated_s": system.timing.time(record.totals.steps),
         "duration_s": system.timing.time(system.timing.steps),
         "loop_s": record.loop_seconds,

@@ -14,6 +14,7 @@ from hybridbus_master.session import Session
 
 from ..analysis.run_analysis import RunAnalysis
 from ..base.errors import InputError, Problem, SimulationError
+from ..base.warnings import summary_entries
 from ..report import run_report
 from ..results.by_date import TotalsByDate, is_long
 from ..results.chunk import Chunk, Reducer
@@ -23,6 +24,7 @@ from ..results.heap import keep_freed_memory
 from ..results.record import RunRecord
 from ..results.result import Result
 from ..results.series import SeriesWriter, column_names, expected_bytes
+from ..results.step_check import dependence_on_the_step, step_check
 from ..results.summary import summarize
 from ..results.totals import Totals
 from ..results.traces import Traces
@@ -117,6 +119,8 @@ class Recording:
         reducers.series.close()
         summary = summarize(record) | more
         reducers.analysis.extend(summary, record)
+        if record.system.finer_run and record.status == "completed":
+            _check_step(summary, record.system, record.system.finer_run)
         if not (folder and reducers.traces):
             return Result(summary, None, reducers.series.frame)
         # A run whose figures overflow still keeps its rows.
@@ -126,6 +130,14 @@ class Recording:
         report = run_report(record.system, summary, reducers.traces, reducers.by_date)
         write_document(folder.draft / REPORT_FILE, report)
         return Result(summary, folder.publish(record.status, overwrite).absolute())
+
+
+def _check_step(summary: dict[str, Any], system: System, finer: dict[str, Any]) -> None:
+    summary["step_check"] = step_check(summary, finer)
+    if cause := dependence_on_the_step(summary["step_check"]):
+        warning = system.document.warning("step-dependent", ("simulation", "step"), cause)
+        for key, entries in summary_entries(system.silencing.mark([warning])).items():
+            summary[key] += entries
 
 
 def _placed(system: System, warning: UnitWarning) -> Problem:

@@ -26,8 +26,8 @@ Names = Annotated[
 class Simulation(Table):
     duration: Duration
     """Length of the run; a year has 365 days."""
-    step: Annotated[float, in_unit("s", 1e-9, DAY)]
-    """Communication step."""
+    step: Annotated[float, in_unit("s", 1e-9, DAY)] | None = None
+    """Communication step; by default chosen from the duration and the signals."""
     output_interval: Duration | None = None
     """Time between rows of the time series; by default as short as gives 100,000 rows at most."""
     start: Start | None = None

@@ -1,5 +1,6 @@
 """Checks a scenario from end to end, and builds its system."""
 
+from functools import partial
 from typing import Any
 
 from hybridbus_fmus.declaration import Variable
@@ -7,6 +8,7 @@ from hybridbus_master.plan import Plan
 
 from ..inputs.reader import SignalReader
 from ..inputs.signals import Piecewise
+from ..inputs.step_choice import ChosenStep, choose_step
 from ..inputs.weather import WeatherSource
 from ..plant.network import read_network
 from ..plant.plant import Plant
@@ -37,8 +39,12 @@ _ANY_SIMULATION = {"duration": 1.0, "step": 1e-3}
 _ANY_WEATHER = {"wind_speed": 0.0, "irradiance": 0.0}
 
 
-def build_system(document: Document) -> System:
-    """Raises InputError with every problem that can be found."""
+def build_system(document: Document, chosen: ChosenStep | None = None) -> System:
+    """Raises InputError with every problem that can be found.
+
+    With no step in the scenario, it is read at the one that suits its duration, and then again at the
+    `chosen` one if its signals need a shorter.
+    """
     findings = Findings(document)
     outline = findings.table(Outline, (), document.data)
 
@@ -49,8 +55,11 @@ def build_system(document: Document) -> System:
     simulation, network = section(Simulation, "simulation", True), read_network(findings)
     output = section(Output, "output") or Output()
     silencing = section(Warnings, "warnings") or Warnings()
-    timing = read_timing(simulation, findings) if simulation else None
-    reader = SignalReader(findings, simulation or Simulation.model_validate(_ANY_SIMULATION))
+    stated = simulation or Simulation.model_validate(_ANY_SIMULATION)
+    choose = partial(choose_step, stated.duration, stated.output_interval)
+    step = stated.step or (chosen or choose()).step
+    timing = read_timing(simulation, step, findings) if simulation else None
+    reader = SignalReader(findings, stated, step)
     tables = _of_type(document.data.get("units"), dict)
     units = UnitsReader(network, reader.simulation.duration, findings).read(tables)
     analysis = read_analysis_settings(units, network.cables, findings)
@@ -60,7 +69,7 @@ def build_system(document: Document) -> System:
     weather = WeatherSource(
         section(Weather, "weather") or Weather.model_validate(_ANY_WEATHER), reader, needs
     )
-    events = EventReader(units, network, weather, reader.simulation, findings)
+    events = EventReader(units, network, weather, reader)
     # Events and columns that name a unit which could not be read would only repeat its problem.
     complete = len(units) == len(tables) and len(network.cables) == len(
         _of_type(document.data.get("cables"), dict)
@@ -81,6 +90,8 @@ def build_system(document: Document) -> System:
     recorded |= planning.recorded_signals(units, network, inputs, asked, findings) | price_columns
     calendar = reader.settle()
     tariff = prices.finish(calendar)
+    if not (stated.step or chosen) and (chosen := choose(reader.needs)).step != step:
+        return build_system(document, chosen)
     if complete and "units" in document.data and (network.is_sound or len(network.buses) == 1):
         check_holders(units, network, events.network_events, findings)
     if timing and not findings.problems:
@@ -119,6 +130,7 @@ def build_system(document: Document) -> System:
         },
         output=output,
         timing=timing,
+        step_reason=chosen.reason if chosen else "",
         calendar=calendar,
         units=units,
         plan=plan,

@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from hybridbus_master.network import CableEvent, FaultEvent
 from hybridbus_master.plan import SetEvent, SwitchEvent
 
 from ..base.quantities import format_duration, format_si
+from ..inputs.reader import SignalReader
 from ..inputs.weather import WeatherSource
 from ..plant.network import Network
 from ..plant.unit import UnitSpec
-from ..scenario.findings import Findings
 from ..scenario.keys import Key, flatten, join_key
-from ..scenario.schema import Event, Simulation
+from ..scenario.schema import Event
 from .actions import Actions, WeatherSetting
+
+STEPS_BETWEEN_EVENTS = 10
 
 
 class EventReader:
@@ -25,10 +28,10 @@ class EventReader:
         units: Mapping[str, UnitSpec],
         network: Network,
         weather: WeatherSource,
-        simulation: Simulation,
-        findings: Findings,
+        reader: SignalReader,
     ) -> None:
-        self.weather, self.simulation, self.findings = weather, simulation, findings
+        self.weather, self.simulation, self.findings = weather, reader.simulation, reader.findings
+        self._reader = reader
         self._actions = Actions(units, network)
         self.events: list[SetEvent | SwitchEvent] = []
         self.network = network
@@ -36,6 +39,7 @@ class EventReader:
         self.log: list[dict[str, Any]] = []
 
     def read(self, tables: Sequence[Any]) -> None:
+        times: list[tuple[float, Key]] = []
         for position, table in enumerate(tables):
             key: Key = ("events", position)
             if not (event := self.findings.table(Event, key, table)):
@@ -50,7 +54,8 @@ class EventReader:
                     key,
                     f"comes after the run's end at {format_duration(self.simulation.duration)}",
                 )
-            step = math.ceil(event.time / self.simulation.step - 1e-6)
+            times.append((event.time, key))
+            step = math.ceil(event.time / self._reader.step - 1e-6)
             for action in ("trip", "open", "reconnect", "close", "clear"):
                 for name in getattr(event, action):
                     with self.findings.at((*key, action)):
@@ -67,10 +72,13 @@ class EventReader:
                     with self.findings.at((*key, "set", *target)):
                         self._set(step, target, value)
                         self._note(step, f"{join_key(target).removeprefix('units.')} = {value}")
+        for (time, key), (later, _) in pairwise(sorted(times)):
+            if later < self.simulation.duration:
+                self._reader.need((later - time) / STEPS_BETWEEN_EVENTS, key)
 
     def _note(self, step: int, action: str) -> None:
-        if step * self.simulation.step < self.simulation.duration:
-            self.log.append({"time_s": float(f"{step * self.simulation.step:.12g}"), "action": action})
+        if step * self._reader.step < self.simulation.duration:
+            self.log.append({"time_s": float(f"{step * self._reader.step:.12g}"), "action": action})
 
     def _act(self, step: int, action: str, name: str) -> None:
         if action == "clear":
@@ -85,6 +93,6 @@ class EventReader:
     def _set(self, step: int, target: Key, value: Any) -> None:
         setting = self._actions.setting(target)
         if isinstance(setting, WeatherSetting):
-            self.weather.changes[setting.quantity].append((step * self.simulation.step, setting.read(value)))
+            self.weather.changes[setting.quantity].append((step * self._reader.step, setting.read(value)))
         else:
             self.events.append(SetEvent(step, setting.unit.name, setting.pin.variable, setting.read(value)))

@@ -43,6 +43,8 @@ class System:
     voltage_bands: dict[str, tuple[float, float]]
     output: Output
     timing: Timing
+    # Why the step was chosen; empty if the scenario states it.
+    step_reason: str
     calendar: Calendar
     units: dict[str, UnitSpec]
     plan: Plan
@@ -55,6 +57,8 @@ class System:
     silencing: Warnings
     warnings: list[Problem]
     file_hashes: dict[str, str]
+    # The summary of the same run at a shorter step, which this one is to be checked against.
+    finer_run: dict[str, Any] | None = None
 
     @property
     def network(self) -> Network:

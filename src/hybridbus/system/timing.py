@@ -33,9 +33,7 @@ class Timing:
         return float(self.times(np.array(count)))
 
 
-def read_timing(simulation: Simulation, findings: Findings) -> Timing:
-    step = simulation.step
-
+def read_timing(simulation: Simulation, step: float, findings: Findings) -> Timing:
     def whole_steps(name: str, span: float) -> int:
         count = max(round(span / step), 1)
         if abs(count * step - span) > 1e-6 * step + 1e-12 * span:

@@ -4,9 +4,10 @@ from ...base.constants import YEAR
 from ...base.quantities import format_duration
 from ...results.by_date import SHORTEST_LONG_RUN, TotalsByDate
 from ...results.headlines import format_years, headlines
+from ...results.step_check import step_table
 from ...results.traces import Traces
 from ...system.system import System
-from ..page import Notice, Section, Tile, Tiles, render_page, warning_notices
+from ..page import Notice, Section, Table, Tile, Tiles, render_page, warning_notices
 from .bill import bill_blocks
 from .cost import cost_blocks
 from .dates import Dates
@@ -36,7 +37,8 @@ def render_run(system: System, summary: Summary, traces: Traces, by_date: Totals
     facts = [
         f"{format_years(seconds / YEAR) if seconds >= 2 * YEAR else format_duration(seconds)} simulated",
         *([dates.span(0.0, seconds)] if dates else []),
-        f"{_count(summary['steps'], 'step')} of {format_duration(summary['step_s'])}",
+        f"{_count(summary['steps'], 'step')} of {format_duration(summary['step_s'])}"
+        + (f", chosen {system.step_reason}" if system.step_reason else ""),
         _count(len(system.units), "FMU"),
         provenance["scenario_file"],
     ]
@@ -65,6 +67,7 @@ def _results(
     timelines = [*timeline_blocks(system, summary, traces, dates), *event_blocks(summary, dates)]
     return [
         Section("", [Tiles(tiles)]),
+        Section("Check of the step", [Table(*step_table(summary))] if "step_check" in summary else []),
         *_network(system, summary),
         Section("Time series", timelines),
         Section("By year", year_blocks(system, summary)),

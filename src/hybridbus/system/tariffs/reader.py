@@ -172,7 +172,8 @@ class TariffReader:
         return values
 
     def _check_demand(self) -> None:
-        table, step = self._table, self.reader.simulation.step
+        table, step = self._table, self.reader.step
+        self.reader.need(table.demand_interval, ("tariff", "demand_interval"))
         interval = format_duration(table.demand_interval)
         charged = {position: period for position, period in enumerate(table.periods) if period.demand_charge}
         for position, period in charged.items():

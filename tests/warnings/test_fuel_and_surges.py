@@ -52,7 +52,7 @@ def test_a_surge_is_warned_of_however_brief(small_system, capacitance, is_warned
     values = {
         "bus.capacitance": capacitance,
         "units.battery.response_time": "10 ms",
-        "units.battery.parallel": 4,
+        "units.battery.droop": 0.2,
     }
     values |= {"units.load": {"model": "load", "resistance": 2.0}, "simulation.step": "1 ms"}
     values |= {"events": [{"time": 0.5, "set": {"load.resistance": 50.0}}]}

@@ -102,7 +102,11 @@ def parts(kind: type[P], count: int) -> Sequence[P]:
     """Declare a fixed list of `count` members. Each of their variables becomes a table of the holder."""
     if count < 1:
         raise ValueError("a list of parts needs a count of 1 or more")
-    return cast(Sequence[P], Member(_checked(kind), count))
+    for name, variable in _checked(kind).variables.items():
+        if variable.causality == "parameter" and variable.kind in ("choice", "boolean"):
+            cause = "a list of parts makes it a table, which holds only numbers"
+            raise TypeError(f"{kind.__name__}.{name} is a {variable.kind}, but {cause}; make it an integer")
+    return cast(Sequence[P], Member(kind, count))
 
 
 def _checked(kind: type[P]) -> type[P]:

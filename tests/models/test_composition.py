@@ -6,7 +6,7 @@ import pickle
 import pytest
 
 from driving import started
-from hybridbus_fmus import Model, Part, output, parameter, part, parts, state
+from hybridbus_fmus import Model, Part, choice, output, parameter, part, parts, state
 from hybridbus_fmus.composition import places, with_parts
 from hybridbus_fmus.idle import Idle, declare_idle, idle_rules
 from native.own_parts import Engine, Lag, Meter, Office, Recalibrated, Station
@@ -151,6 +151,12 @@ def test_a_part_is_declared_by_its_class_and_a_list_is_not_empty():
         part(Lag())
     with pytest.raises(ValueError, match="1 or more"):
         parts(Lag, 0)
+
+
+@pytest.mark.parametrize("setting", [choice(("off", "on"), ""), parameter(True, "", "")])
+def test_a_list_refuses_a_parameter_that_a_scenario_could_not_give_as_a_table(setting):
+    with pytest.raises(TypeError, match=r"Valve\.mode is a .*make it an integer"):
+        parts(type("Valve", (Part,), {"mode": setting}), 2)
 
 
 def test_a_parts_idle_rules_are_its_holders():

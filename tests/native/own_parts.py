@@ -1,6 +1,6 @@
 """A model such as a user might build from parts, using all that translates of them."""
 
-from hybridbus_fmus import Model, Part, choice, input_, output, parameter, part, parts, state, table
+from hybridbus_fmus import Model, Part, input_, output, parameter, part, parts, state, table
 
 
 class Lag(Part):
@@ -30,7 +30,7 @@ class Engine(Part):
 
     rating: float = parameter(2.0, "W", "Highest power", positive=True)
     rest_steps: int = parameter(2, "1", "Steps between runs", minimum=0)
-    law: int = choice(("flat", "weighted"), "How fuel is counted")
+    law: int = parameter(1, "1", "2 weighs the fuel by the last powers")
     weights: list[float] = table((1.0, 0.5, 0.25), "1", "Of the last three powers")
     bias: float = input_(0.0, "W", "Added to the demand")
     power: float = output("W", "Power made")

@@ -74,7 +74,7 @@ def test_a_list_gives_tables_in_the_description(built):
     found = {variable.name: variable for variable in fmu.description.modelVariables}
     assert (found["power[3]"].causality, found["power[3]"].unit) == ("output", "W")
     assert [found[f"weights[{number}]"].start for number in (3, 4, 9)] == ["0.25", "1.0", "0.25"]
-    assert (found["rest_steps[2]"].type, found["law[1]"].type) == ("Integer", "Enumeration")
+    assert found["rest_steps[2]"].type == "Integer"
     assert {"strokes[6]", "reading"} <= set(found)
     assert not {"power", "power[4]", "strokes[7]"} & set(found)
 

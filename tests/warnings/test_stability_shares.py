@@ -106,3 +106,9 @@ def test_the_shortest_modes_are_left_unknown_where_there_are_too_many(monkeypatc
     monkeypatch.setattr(small_signal, "_MOST_MODES", 1)
     summary = site({"events": [{"time": "3 h", "set": {"units.genset.kp": 5.0}}]}).run().summary
     assert shares(summary) == (0.75, 0.0, 0.25, [("too-many-modes", True, [], 0.25)])
+
+
+def test_a_grid_voltage_that_keeps_moving_makes_few_modes():
+    wavering = {"kind": "sine", "mean": 1.0, "amplitude": 0.08, "period": "67 min"}
+    inverter = {"model": "grid_inverter", "rated_power": "8 kVA", "grid_voltage": wavering}
+    assert shares(site({"units.genset": inverter, "units.genset.turns_ratio": 0.06}).run().summary)[0] == 1.0

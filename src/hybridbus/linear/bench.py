@@ -138,6 +138,8 @@ def resistive_part(setup: Setup) -> float:
             for h in _SETTLING_STEPS[:8]:
                 bench.model.advance(0.0, h)
             powers.append(-voltage * bench.current_at(voltage))
+    if not np.isfinite(powers).all():
+        raise NotLinearisable(setup.name, "its current is not finite")
     return round((powers[1] - powers[0]) / ((1.001**2 - 1.0) * nominal**2), 9)
 
 

@@ -232,7 +232,7 @@ class _Wiring:
         unit, nominal = terminal.unit, self.island.system.network.buses[terminal.unit.bus].voltage
         level, (lowest, highest) = 1.0, _WIDE
         if (at_its_voltage or not (unit.holds_bus or unit.to_bus)) and unit.kind not in STORE_KINDS:
-            level = round(200.0 * terminal.voltage / nominal) / 200.0
+            level = max(round(200.0 * terminal.voltage / nominal) / 200.0, 2.0 * _NARROW)
             lowest, highest = level - _NARROW, level + _NARROW
         current = 0.0 if unit.kind in STORE_KINDS else rounded(terminal.current)
         name = "to_voltage" if unit.bus == unit.to_bus else "voltage"

@@ -60,7 +60,12 @@ def _changing(run: RunView, unit: UnitSpec) -> dict[str, np.ndarray]:
         for name in names
         if name in unit.values or (unit.takes(name) and unit.pins[name].declared.unit == "1")
     }
-    return {name: values for name, values in settings.items() if values is not None}
+    # A share to a tenth, so that one that keeps moving makes few modes.
+    return {
+        name: values if name in unit.values else values.round(1)
+        for name, values in settings.items()
+        if values is not None
+    }
 
 
 def _alike(columns: Sequence[np.ndarray], snapshots: np.ndarray) -> list[np.ndarray]:

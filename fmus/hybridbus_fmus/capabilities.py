@@ -46,9 +46,10 @@ class Capability:
 
     @classmethod
     def of(cls, values: Values, **stated: Any) -> Self:
-        """Build one, taking each figure that is not stated from the parameter of the same name, if any."""
+        """Build one, taking each figure that is not stated from a number of the same name in `values`."""
         names = (each.name for each in fields(cls) if Meaning not in each.metadata)
-        return cls(**{name: values[name] for name in names if name in values} | stated)
+        figures = {name: values[name] for name in names if isinstance(values.get(name), int | float)}
+        return cls(**figures | stated)
 
     @classmethod
     def meanings(cls) -> dict[str, Meaning]:
@@ -201,11 +202,6 @@ class Generator(Capability):
     @property
     def kind(self) -> str:
         return "generator"
-
-    @classmethod
-    def of(cls, values: Values, **stated: Any) -> Self:
-        # A parameter of either name is no such figure.
-        return super().of({key: values[key] for key in values.keys() - {"fuel", "fuel_curve"}}, **stated)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -72,6 +72,10 @@ def declarer(model: type[Model]) -> type[Model] | None:
 def capability_of(model: type[Model], role: str, values: Values) -> Capability:
     """With no `values`, because they have problems, the model's defaults stand in."""
     declared = model.capability(values or default_values(model))
-    if declared and role == model.role and declarer(model):
-        return declared
-    return capability_in_role(role, declared, values)
+    if not (declared and role == model.role and declarer(model)):
+        declared = capability_in_role(role, declared, values)
+    if values and not declared.rated_power and (rating := model.shorthands.get("rated_power")):
+        # A PV array is sized by its strings or its area, which grow in proportion to its rating.
+        per_watt = model.derive({"rated_power": 1.0}, values)[rating.sets]
+        return replace(declared, rated_power=values[rating.sets] / per_watt)
+    return declared

@@ -163,3 +163,20 @@ def test_the_declared_meter_agrees_with_the_inverters_own_currents():
     assert current == pytest.approx(12.0) and -metered > 1.05 * 8400.0
     assert exchange.bought_for(np.array([8400.0])) == pytest.approx([-metered], rel=1e-6)
     assert exchange.efficiency_at(-metered) == pytest.approx(8400.0 / -metered, rel=1e-6)
+
+
+def test_a_source_that_is_sized_by_a_shorthand_has_that_rating(site):
+    code = SUBCLASS.format(base="efficiency_pv", line='role = "wind"')
+    values = {
+        "units.it": {"model": "mine.py", "rated_power": "3 kW", "irradiance": 500, "air_temperature": 20}
+    }
+    assert system_of(site(BANK, values, mine=code)).units["it"].rated_power == pytest.approx(3000.0)
+
+
+def test_a_list_of_parts_with_ratings_is_no_rating(site, tmp_path):
+    code = manual_code("Room").replace(
+        "    heat:", '    rated_power: float = parameter(9.0, "W", "Of one")\n    heat:'
+    )
+    scenario = site(BANK, {"units.room.model": "room.py"}, room=code)
+    assert system_of(scenario).units["room"].rated_power is None
+    assert scenario.run(tmp_path / "out", engine="python").summary["status"] == "completed"

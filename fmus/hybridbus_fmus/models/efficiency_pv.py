@@ -59,8 +59,7 @@ class EfficiencyPv(LossyArray):
 
     @classmethod
     def capability(cls, values: Mapping[str, Any]) -> Renewable:
-        rating = values["area"] * REFERENCE_IRRADIANCE * values["module_efficiency"]
-        return Renewable(resource="solar", rated_power=rating)
+        return Renewable(resource="solar")
 
     @classmethod
     def derive(cls, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

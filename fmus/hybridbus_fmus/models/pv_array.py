@@ -171,8 +171,7 @@ class PvArray(LossyArray):
 
     @classmethod
     def capability(cls, values: Mapping[str, Any]) -> Renewable:
-        strings_per_watt = cls.derive({"rated_power": 1.0}, values)["parallel"]
-        return Renewable(resource="solar", rated_power=values["parallel"] / strings_per_watt)
+        return Renewable(resource="solar")
 
     @classmethod
     def derive(cls, given: Mapping[str, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

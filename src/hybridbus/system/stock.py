@@ -7,9 +7,11 @@ from typing import Any
 from hybridbus_fmus import BusUnit, Model
 from hybridbus_fmus.declaration import Variable
 from hybridbus_fmus.packaging.interface import element_name
+from hybridbus_fmus.roles import capability_of
 from hybridbus_master.plan import Port
 
 from ..base.errors import suggest
+from ..plant.declared import within
 from ..plant.unit import STORE_KINDS, Pin, UnitSpec
 from ..scenario.findings import Findings
 from ..scenario.keys import Key
@@ -56,8 +58,9 @@ def read_stock_unit(
         unit.port = Port("current", unit.signal("offer_current"), None, *slope_and_limits)
     if len(findings.problems) == problems_before:
         _resolve(unit, model, given, defaults, findings)
-    else:
-        unit.describe()
+    if len(findings.problems) > problems_before:
+        # By its defaults, so that the rest of the plant can still be checked.
+        unit.capability = within(capability_of(model, unit.role, {}), unit.has)
     unit.holds_bus = bool(unit.port) and unit.capability.holds_bus
     if len(findings.problems) == problems_before:
         for entry, cause in model.advise(unit.values, {**table, **given}, duration):
@@ -151,7 +154,6 @@ def _resolve(
     """Fill in every parameter, check them together, and try the model once."""
     try:
         unit.values = completed_values(model, given, defaults)
-        unit.describe()
         conflicts = model.check(unit.values) + [
             (name, f"works out at {value:g} from the other keys, but {cause}")
             for name, value in unit.values.items()
@@ -161,6 +163,7 @@ def _resolve(
         for name, cause in conflicts:
             findings.refuse((*unit.key, written.get(name, name)), cause)
         if not conflicts:
+            unit.describe()
             unit.size = size_of(unit, model)
             _record_what_is_declared(unit)
             unit.stiff = model.voltage_window(unit.values) is not None
@@ -185,7 +188,8 @@ def size_of(unit: UnitSpec, model: type[Model]) -> float | None:
     trial.start()
     if unit.kind in STORE_KINDS:
         return getattr(trial, unit.storage.energy_capacity or "energy_capacity", unit.storage.rated_energy)
-    return getattr(trial, "rated_power", unit.capability.rated_power)
+    rating = getattr(trial, "rated_power", None)
+    return rating if isinstance(rating, int | float) else unit.capability.rated_power
 
 
 def _record_what_is_declared(unit: UnitSpec) -> None:

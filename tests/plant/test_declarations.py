@@ -180,3 +180,9 @@ def test_a_list_of_parts_with_ratings_is_no_rating(site, tmp_path):
     scenario = site(BANK, {"units.room.model": "room.py"}, room=code)
     assert system_of(scenario).units["room"].rated_power is None
     assert scenario.run(tmp_path / "out", engine="python").summary["status"] == "completed"
+
+
+def test_each_part_in_a_list_takes_only_a_whole_number_for_a_count(site):
+    code = manual_code("Room").replace("    heat:", '    cells: int = parameter(2, "1", "In one")\n    heat:')
+    with pytest.raises(hybridbus.InputError, match=r"cells.* 2.5 must be a whole number"):
+        site(BANK, {"units.room": {"model": "room.py", "cells": [2, 2.5, 3]}}, room=code).check()

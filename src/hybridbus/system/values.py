@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache
 from typing import Any, TypeVar, cast
 
@@ -36,7 +37,8 @@ def read_value(value: Any, variable: Variable, bus_voltage: float = 0.0) -> Any:
     if variable.size:
         if not isinstance(value, list) or len(value) != variable.size:
             raise ValueError(f"must be a list of {variable.size} values")
-        return tuple(read_quantity(item, variable) for item in value)
+        element = replace(variable, size=0)
+        return tuple(read_value(item, element, bus_voltage) for item in value)
     if variable.of_nominal and bus_voltage and _is_spelt(value, "V"):
         return _share_of_nominal(value, variable, bus_voltage)
     number = read_quantity(value, variable)

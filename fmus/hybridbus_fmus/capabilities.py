@@ -6,6 +6,7 @@ it. The other fields are figures, in SI units unless stated.
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
+from functools import cache, cached_property
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
 Values = Mapping[str, Any]
@@ -47,14 +48,24 @@ class Capability:
     @classmethod
     def of(cls, values: Values, **stated: Any) -> Self:
         """Build one, taking each figure that is not stated from a number of the same name in `values`."""
-        names = (each.name for each in fields(cls) if Meaning not in each.metadata)
-        figures = {name: values[name] for name in names if isinstance(values.get(name), int | float)}
+        names = (values.keys() & cls.__dataclass_fields__.keys()) - cls.meanings().keys()
+        figures = {name: values[name] for name in names if isinstance(values[name], int | float)}
         return cls(**figures | stated)
 
     @classmethod
+    @cache
     def meanings(cls) -> dict[str, Meaning]:
         """The fields that name a variable."""
         return {each.name: each.metadata[Meaning] for each in fields(cls) if Meaning in each.metadata}
+
+    @cached_property
+    def _meaning_by_variable(self) -> dict[str, str]:
+        meanings = self.meanings()
+        return dict.fromkeys(meanings, "") | {getattr(self, meaning): meaning for meaning in meanings}
+
+    def meaning_of(self, name: str) -> str:
+        """Return the field that names this variable. Any other variable means what its own name says."""
+        return self._meaning_by_variable.get(name, name)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -46,6 +46,7 @@ def test_a_manager_starts_and_stops_it_and_the_books_count_its_fuel(site):
     assert "fuel_l" not in cell and found["system"]["fuel_l"] == found["energy"]["diesel_kwh"] == 0.0
     assert found["energy"]["generator_kwh"] == cell["energy_out_kwh"]
     assert found["system"]["renewable_fraction"] == 0.0
+    assert found["stability"]["judged"] == 1.0 and found["warnings"] == []
 
 
 @pytest.mark.parametrize(

@@ -109,10 +109,10 @@ PLANTS = {
         "and reached 2 kW",
     ),
     "flat store": (
-        {**manager("load_following"), "units.bank.initial_soc": 0.4},
-        {"units.ems.strategy": "cycle_charging"},
+        {**NO_SET, **manager("self_consumption"), "units.grid": GRID, "units.bank.initial_soc": 0.4},
+        {"units.ems.strategy": "backup"},
         "units.ems.strategy",
-        'only a surplus charges it; try strategy = "cycle_charging"',
+        'only a surplus charges it; try strategy = "backup"',
     ),
     "cold store": (
         {**CYCLING, **PV, "units.bank.temperature": "-10 degC"},

@@ -227,7 +227,7 @@ class _Wiring:
         self.levels |= {signal: rounded(block.levels[name]) for signal, name in outputs.items()}
         return block
 
-    def linearise_working(self, terminal: Terminal, at_its_voltage: bool) -> Block:
+    def linearise_working(self, terminal: Terminal, at_its_voltage: bool, **forced: float) -> Block:
         """A store is taken at rest and within its limits: even an empty one takes the first overshoot."""
         unit, nominal = terminal.unit, self.island.system.network.buses[terminal.unit.bus].voltage
         level, (lowest, highest) = 1.0, _WIDE
@@ -237,14 +237,16 @@ class _Wiring:
         current = 0.0 if unit.kind in STORE_KINDS else rounded(terminal.current)
         name = "to_voltage" if unit.bus == unit.to_bus else "voltage"
         return linearise_unit(
-            self._setup(unit, {name: level * nominal, "connected": 1.0}),
+            self._setup(unit, {name: level * nominal, "connected": 1.0} | forced),
             (NEXT_VOLTAGE, *self._moving_inputs(self.planned[unit.name])),
             (DELIVERED,),
             Loading(name, current, lowest * nominal, highest * nominal),
         )
 
     def check_that_it_starts(self, terminal: Terminal) -> None:
-        block = self.linearise_working(terminal, False)
+        """A unit that is dispatched may only follow its reference, so it is tried as if it held the bus."""
+        dispatched = terminal.unit.named("dispatched")
+        block = self.linearise_working(terminal, False, **{dispatched: 0.0} if dispatched else {})
         if not (block.regulates or block.levels[DELIVERED]):
             raise NotLinearisable(terminal.unit.name, "by itself it gives no current")
 

@@ -1,5 +1,6 @@
 """The whole plant: which units it has, what each can do, and which manager commands it."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -33,6 +34,10 @@ class Plant:
         self.units, self.network, self.fuels = units, network, fuels
         self.terminals = [each for unit in units.values() for each in terminals_of(unit)]
         self.managers = {name: unit for name, unit in units.items() if _is_manager(unit)}
+        self._managed: dict[tuple[str, str], list[UnitSpec]] = defaultdict(list)
+        for unit in self.terminals:
+            if unit.port and (manager := self.manager_of(unit)):
+                self._managed[manager.name, unit.kind].append(unit)
 
     def of_kind(self, *kinds: str) -> list[UnitSpec]:
         return [unit for unit in self.units.values() if unit.kind in kinds]
@@ -65,7 +70,7 @@ class Plant:
         return manager.control.strategy if manager else ""
 
     def managed(self, manager: UnitSpec, kind: str) -> list[UnitSpec]:
-        return [unit for unit in self.beside(manager, kind) if self.manager_of(unit) is manager]
+        return self._managed.get((manager.name, kind), [])
 
     @cached_property
     def committers(self) -> list[UnitSpec]:

@@ -228,11 +228,6 @@ class UnitSpec:
         """Return the variable that has this meaning in its capability, whatever that is; or nothing."""
         return getattr(self.capability, meaning, "")
 
-    def meaning_of(self, name: str) -> str:
-        """Return the usual name for one of its inputs, by which that is wired."""
-        meanings = {self.named(meaning): meaning for meaning in self.capability.meanings()}
-        return meanings.get(name, "" if name in meanings.values() else name)
-
     def is_free(self, name: str) -> bool:
         """Whether it has this input, and the scenario leaves that to a manager."""
         return self.takes(name) and name not in self.settings

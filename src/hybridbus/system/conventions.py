@@ -73,8 +73,12 @@ class Conventions:
                 (end for end in self.plant.terminals if end.name == unit.name and end.bus == unit.held_bus),
                 unit,
             )
-        feed = self._feed(unit, meaning := unit.meaning_of(name))
-        if name == unit.trimmed_input and (trim := self._trim(unit)):
+        feed = self._feed(unit, meaning := unit.capability.meaning_of(name))
+        if (
+            meaning in ("trim_current", "current_reference")
+            and name == unit.trimmed_input
+            and (trim := self._trim(unit))
+        ):
             feed = Feed((*(feed.terms if feed else ()), trim))
         return feed and replace(feed, terms=self._reaches.limited(feed.terms, unit.bus, meaning))
 

@@ -131,6 +131,7 @@ def test_each_year_has_each_fuel(site):
     assert sum(by_year) == pytest.approx(found["system"]["fuels"]["hydrogen"]["used"])
 
 
+@pytest.mark.slow
 def test_an_outage_ends_when_its_tank_is_empty(site, tmp_path):
     grid = {"model": "grid_inverter", "rated_power": "20 kVA"}
     site()

@@ -29,6 +29,7 @@ def differences(frozen, now, place=""):
         yield f"{place}: {frozen} has become {now}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", shipped_names())
 def test_summary_is_as_frozen(name):
     frozen = json.loads((FROZEN / f"{name}.json").read_text(encoding="utf-8"))

@@ -92,7 +92,7 @@ def test_no_figure_depends_on_where_the_chunks_are_cut(system, seed):
 
 
 @pytest.mark.parametrize("seed", range(2))
-def test_totals_and_almanac_are_those_of_all_steps(system, seed):
+def test_totals_and_those_by_date_are_those_of_all_steps(system, seed):
     everything, samples = made_up(system, seed)
     totals, _, _, by_date = reduced(system, samples, random_cuts(samples, seed))
     voltage, powers, step = everything.voltage, everything.powers[:, 1:], system.timing.step
@@ -113,7 +113,11 @@ def test_totals_and_almanac_are_those_of_all_steps(system, seed):
 
     unserved = np.diff(everything.counts[by_date.rates.counters.index("load.energy_unserved")]) / step
     demand = taken[load] + unserved
-    for name, rates in {"diesel_out": given[diesel], "diesel_in": taken[diesel], "demand": demand}.items():
+    for name, rates in {
+        "generator_out": given[diesel],
+        "generator_in": taken[diesel],
+        "demand": demand,
+    }.items():
         ends = np.interp(
             by_date.periods.edges / step, np.arange(len(voltage)), np.append(0.0, rates.cumsum())
         )

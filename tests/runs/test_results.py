@@ -109,6 +109,7 @@ def test_files_of_format_version_1_still_open():
     assert np.allclose(stored.timeseries, fresh.timeseries[list(stored.timeseries)], rtol=1e-3, atol=1e-3)
 
 
+@pytest.mark.slow
 def test_files_with_the_keys_that_came_later_still_open(tmp_path):
     folder = STORED.with_name("version_1_more_keys")
     stored, fresh = hybridbus.load_result(folder), hybridbus.load(folder / "scenario.toml").run()

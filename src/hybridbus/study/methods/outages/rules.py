@@ -62,11 +62,11 @@ class RulesReader:
                 if (burners := tuple(name for name in counters if self._fuel_of(name) == fuel))
             },
             stocks=tuple(stocks),
-            slow_sets=tuple(
-                unit.signal(unit.generator.running)
+            slow_sets={
+                unit.name: unit.signal(unit.generator.running)
                 for unit in generators.values()
                 if unit.generator.running and table.max_interruption < unit.generator.start_delay < step
-            ),
+            },
             at_start=tuple(unit.signal(output) for unit, output in noted if output),
         )
 

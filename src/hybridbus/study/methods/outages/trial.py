@@ -52,7 +52,7 @@ class Rules:
 
     `events` are the steps of the scenario's own events, and `at_start` the signals to note before an outage.
     `counters` has the signal with each generator's fuel, and `burners` the generators that count each fuel.
-    `slow_sets` are the signals that say whether those run whose start a step would hide.
+    `slow_sets` are those whose start a step would hide, each with the signal that says whether it runs.
     """
 
     step: float
@@ -65,13 +65,13 @@ class Rules:
     counters: dict[str, str]
     burners: dict[Fuel, tuple[str, ...]]
     stocks: tuple[Stock, ...]
-    slow_sets: tuple[str, ...]
+    slow_sets: dict[str, str]
     at_start: tuple[str, ...]
 
     @property
     def traced(self) -> list[str]:
         names = [name for watch in self.watches for name in (watch.counter, watch.voltage) if name]
-        return list(dict.fromkeys([*names, *self.counters.values(), *self.slow_sets]))
+        return list(dict.fromkeys([*names, *self.counters.values(), *self.slow_sets.values()]))
 
 
 class _Outage:
@@ -139,7 +139,8 @@ class _Outage:
             return
         rules, ends = self._rules, {}
         if not self.lasted:
-            self._starts_at_once = any(self._first[name] == 0.0 < traces[name][0] for name in rules.slow_sets)
+            running = rules.slow_sets.values()
+            self._starts_at_once = any(self._first[name] == 0.0 < traces[name][0] for name in running)
         for watch in rules.watches:
             short = self._short[watch.load] + np.cumsum(self._shortfalls(watch, traces, steps))
             ends[watch], self._short[watch.load] = _first(short > rules.allowance + _ROUNDING), short[-1]

@@ -43,6 +43,7 @@ def summary(*changes):
         ({"units.gen.cost": {"capital": 9e4, "replacement": 3000, "running_life": "1000 h"}}, 3),
     ],
 )
+@pytest.mark.slow
 def test_a_set_runs_only_if_it_beats_the_grid_with_all_its_costs(prices, per_hour):
     # A start costs ten minutes' fuel, which is up to 4 % of four hours.
     break_even = (2.5 + per_hour) / 10

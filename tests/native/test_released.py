@@ -28,6 +28,7 @@ def test_a_subclass_gives_the_released_results(model):
 
 
 @pytest.mark.parametrize(("model", "kind"), [*((model, 2) for model in CASES), (ShedBattery, "python")])
+@pytest.mark.slow
 def test_its_fmu_does_too_and_restores_its_state(built, elsewhere, model, kind):
     parameters, h, _ = CASES[model]
     task = built(model, kind), parameters, inputs_of(model), h

@@ -35,6 +35,7 @@ def test_save_advance_restore_advance_repeats_to_the_bit(engine):
         ("dc_building", {"simulation.duration": "2 years", "simulation.step": "15 min"}, "office"),
     ],
 )
+@pytest.mark.slow
 def test_detours_leave_no_mark_on_any_file(name, values, load, tmp_path):
     scenario, random = example(name, values), np.random.default_rng(4)
     with scenario.start(tmp_path / "stepped", **LONG) as run:

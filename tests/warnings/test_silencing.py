@@ -166,6 +166,7 @@ def test_a_study_silences_its_own_warnings_and_those_of_its_cases(plant, tmp_pat
     assert "warnings silenced: brown-out" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
 
+@pytest.mark.slow
 def test_the_stability_analysis_is_silenced_too(plant, tmp_path):
     scenario = plant('["idle-key"]').with_values({"units.genset.rated_power": "5 kW"})
     hybridbus.analyze_stability(scenario, tmp_path)
@@ -174,6 +175,7 @@ def test_the_stability_analysis_is_silenced_too(plant, tmp_path):
     assert not any("has no effect" in warning for warning in summary["warnings"])
 
 
+@pytest.mark.slow
 def test_an_export_silences_its_own_warnings_too(plant, tmp_path):
     events = {"events": [{"time": "10 min", "trip": "house1"}]}
     loud, quiet = [], []

@@ -277,6 +277,20 @@ def test_a_unit_that_another_drives_is_taken_to_repeat_its_day():
     assert first < 0.6 and second > 0.9
 
 
+def test_a_load_behind_a_link_is_foreseen_on_the_first_day():
+    link = {"model": "dc_link", "from": "bus", "to": "shed", "rated_power": "20 kW", "efficiency": 1}
+    oven = {"kind": "daily", "times": ["17:00", "21:00"], "values": ["2 kW", "0 kW"]}
+    shed = {
+        "buses.shed": {"voltage": "48 V", "capacitance": "0.1 F"},
+        "units.link": link,
+        "units.oven": {"model": "load", "bus": "shed", "power": oven},
+    }
+    result = site(PERFECT, shed, {"simulation.duration": "1 d"}).run()
+    assert "no-forecast" not in [each["code"] for each in result.summary["warning_details"]]
+    # The four dear hours of the site's 10 kW and the oven's 2 kW.
+    assert given(result) == pytest.approx(48, rel=0.02)
+
+
 def test_a_failed_solve_is_told_and_the_rules_take_over(monkeypatch):
     def unbounded(_plant, _outlook):
         programme = Programme()

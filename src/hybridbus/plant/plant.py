@@ -56,6 +56,11 @@ class Plant:
             if each.port and each.island == unit.island and (not kinds or each.kind in kinds)
         ]
 
+    def held_end(self, link: UnitSpec) -> UnitSpec | None:
+        """Return the terminal at which a link holds a bus. `link` may be either of its ends."""
+        bus = self.units[link.name].held_bus
+        return next((end for end in self.terminals if end.name == link.name and end.bus == bus), None)
+
     def manager_of(self, unit: UnitSpec) -> UnitSpec | None:
         """Return the nearest that cables lead to, of those that the unit's table allows."""
         name = unit.placement.manager

@@ -69,10 +69,7 @@ class Conventions:
             return Feed((Term(f"{bus}.voltage"),)) if bus else None
         if unit.to_bus:
             # What feeds a link is about the bus that it holds.
-            unit = next(
-                (end for end in self.plant.terminals if end.name == unit.name and end.bus == unit.held_bus),
-                unit,
-            )
+            unit = self.plant.held_end(unit) or unit
         feed = self._feed(unit, meaning := unit.capability.meaning_of(name))
         if (
             meaning in ("trim_current", "current_reference")

@@ -119,9 +119,8 @@ def _parts_of(seen: UnitSpec, system: System) -> list[_Modelled]:
     """A link that alone feeds a bus of loads stands for those loads."""
     if not seen.to_bus:
         return [_Modelled(seen, system.units[seen.own_name])]
-    plant = system.plant
-    held = (end for end in plant.terminals if end.name == seen.name and end.bus == seen.held_bus)
-    behind = [unit for end in held for unit in plant.beside(end) if unit is not end]
+    held = system.plant.held_end(seen)
+    behind = [unit for unit in system.plant.beside(held) if unit is not held] if held else []
     if any(unit.kind != "load" for unit in behind):
         return []
     gain = 1.0 / system.units[seen.name].converter.efficiency

@@ -8,7 +8,7 @@ import numpy as np
 
 from hybridbus_master.plan import ONE, Term, Unit
 
-from ..plant.unit import STORE_KINDS, UnitSpec
+from ..plant.unit import PORT_OUTPUTS, STORE_KINDS, UnitSpec
 from ..system.system import System
 from .bench import (
     DELIVERED,
@@ -22,7 +22,7 @@ from .bench import (
     starting_outputs,
 )
 from .differences import linked_to
-from .stepper import PORT_OUTPUTS, Target, set_by_events
+from .stepper import Target, set_by_events
 
 # The voltages that a bench may take: about that of the run, and as shares of nominal where that is no guide.
 _NARROW, _WIDE = 0.01, (0.85, 1.4)

@@ -19,8 +19,6 @@ from ..system.system import System
 
 # The name of a unit, bus or cable, and one of its keys.
 Target = tuple[str, str]
-# A port's signals, and the outputs of its model that give them.
-PORT_OUTPUTS = {"offered": "current", "current_min": "current_min", "current_max": "current_max"}
 
 
 def place_of(model: Model, variable: str) -> Place:

@@ -37,7 +37,8 @@ KINDS = tuple(kind for group in STEPPING_GROUPS for kind in group)
 RENEWABLE_KINDS = ("wind", "solar")
 STORE_KINDS = ("battery", "ultracapacitor")
 _Capability = TypeVar("_Capability", bound=Capability)
-_OFFER_OUTPUTS = {"offered": "current", "current_min": "current_min", "current_max": "current_max"}
+# A port's signals, and the outputs of its model that give them.
+PORT_OUTPUTS = {"offered": "current", "current_min": "current_min", "current_max": "current_max"}
 
 
 @dataclass(frozen=True)
@@ -253,8 +254,8 @@ class UnitSpec:
     def port_signal(self, quantity: PortQuantity) -> str:
         """An adapter's offer is read from its outputs, which every kind of master has under one name."""
         face = self.face
-        if face.serves and quantity in _OFFER_OUTPUTS:
-            return face.signal(_OFFER_OUTPUTS[quantity])
+        if face.serves and quantity in PORT_OUTPUTS:
+            return face.signal(PORT_OUTPUTS[quantity])
         return port_signal(face.name, quantity)
 
     def signal(self, pin: str) -> str:

@@ -16,7 +16,8 @@ from hybridbus_master.network import Cable
 from hybridbus_master.plan import ONE, ZERO, Unit, port_signal
 
 from ..base.errors import SimulationError
-from ..linear.stepper import PORT_OUTPUTS, Stepper, Target, place_of, set_by_events
+from ..linear.stepper import Stepper, Target, place_of, set_by_events
+from ..plant.unit import PORT_OUTPUTS
 from ..system.system import System
 from .frozen_network import frozen_network
 from .stand_in import PortStandIn

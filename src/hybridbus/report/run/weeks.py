@@ -47,7 +47,7 @@ def week_blocks(system: System, by_date: TotalsByDate, dates: Dates) -> list[Blo
         weeks.append(("The worst week", worst[0], f"The seven days with {hardship}."))
     rows = by_date.rates.rows
     return [
-        _chart(title, week, f"{reason} {_figures(system, week, rows)}", rows, names, dates)
+        _chart(title, week, f"{reason} {_figures(system, week, rows, names)}", rows, names, dates)
         for title, week, reason in weeks
     ]
 
@@ -72,10 +72,10 @@ def _stack(week: Week, rows: dict[str, int], names: dict[str, str]) -> _Stack:
     return [area for area in areas if np.nanmax(np.abs(area[3])) > LEAST_POWER]
 
 
-def _figures(system: System, week: Week, rows: dict[str, int]) -> str:
+def _figures(system: System, week: Week, rows: dict[str, int], names: dict[str, str]) -> str:
     totals = {name: np.nansum(week.means[row]) * 7 * DAY / week.means.shape[1] for name, row in rows.items()}
     parts = [
-        f"{in_sentence(label.format(**kind_names(system)))} {format_energy(totals[name] / JOULES_PER_KWH)}"
+        f"{in_sentence(label.format(**names))} {format_energy(totals[name] / JOULES_PER_KWH)}"
         for name, label in _ENERGIES.items()
         if name in rows
     ]

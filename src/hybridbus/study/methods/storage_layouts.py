@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from hybridbus_fmus.catalogue import stock_model
+from hybridbus_fmus.roles import default_values
 from hybridbus_master.network import MAIN_BUS
 
 from ...plant.unit import STORE_KINDS, UnitSpec
@@ -93,8 +94,7 @@ class Rebuilder:
             self.names[model] = present[0] if present else spare
         stock = stock_model("energy_manager")
         manager = units.get(self.names["energy_manager"])
-        defaults = {key: variable.default for key, variable in stock.variables.items()}
-        self._manager = manager.values if manager else defaults
+        self._manager = manager.values if manager else default_values(stock)
         self._manager_place = {} if manager else on_bus(self.bus)
         self.socs = {model: self._manager[f"{_USUAL_NAMES[model]}_target_soc"] for model in STORE_KINDS}
         # Its columns may name a store that is not there.
